@@ -1,0 +1,40 @@
+"""The one error that bad or insufficient input raises."""
+
+from pathlib import Path
+
+
+class InputError(Exception):
+    """Input that cannot be used: where it is, why not, and what to do about it."""
+
+    def __init__(
+        self,
+        cause: str,
+        remedy: str,
+        *,
+        file: str | Path | None = None,
+        line: int | None = None,
+        column: str | None = None,
+    ) -> None:
+        super().__init__(cause, remedy)
+        self.cause = cause
+        self.remedy = remedy
+        self.file = None if file is None else str(file)
+        self.line = line
+        self.column = column
+
+    @property
+    def reason(self) -> str:
+        """The message without the file's name."""
+        return self._at(None)
+
+    def __str__(self) -> str:
+        return self._at(self.file)
+
+    def _at(self, file: str | None) -> str:
+        place = [
+            file,
+            self.line and f"line {self.line}",
+            self.column and f"column '{self.column}'",
+        ]
+        where = ", ".join(part for part in place if part)
+        return f"{where}{': ' if where else ''}{self.cause} {self.remedy}"

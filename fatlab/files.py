@@ -1,0 +1,51 @@
+"""Checksums, atomic writes and the reporting of progress over files."""
+
+import contextlib
+import hashlib
+import os
+import uuid
+from collections.abc import Callable
+from pathlib import Path
+
+from fatlab.errors import InputError
+
+Progress = Callable[[float, str], None]
+"""Told the share done and the step in hand. It cancels the work by raising."""
+
+
+def no_progress(share: float, step: str) -> None:
+    """The `Progress` of a caller who does not listen."""
+
+
+def checksum(path: Path) -> str:
+    with path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
+
+
+def unreadable(path: Path, error: OSError) -> InputError:
+    return InputError(
+        f"The file cannot be opened ({error.strerror}).",
+        "Check its name and that you may read it.",
+        file=path,
+    )
+
+
+def write_atomically(path: Path, content: bytes) -> None:
+    """Replace `path` by `content`, or leave what was there whole."""
+    draft = path.with_name(f".{uuid.uuid4().hex}.part")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with draft.open("xb") as stream:
+            stream.write(content)
+            stream.flush()
+            os.fsync(stream.fileno())
+        draft.replace(path)
+    except OSError as error:
+        raise InputError(
+            f"The file cannot be written ({error.strerror}).",
+            "Close it if another program has it open, or choose another folder.",
+            file=path,
+        ) from error
+    finally:
+        with contextlib.suppress(OSError):
+            draft.unlink(missing_ok=True)

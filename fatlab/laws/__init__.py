@@ -1,0 +1,1 @@
+"""Model declarations, the Fit record and the equations. Nothing here knows of files."""

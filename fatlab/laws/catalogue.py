@@ -1,0 +1,26 @@
+"""Every model: each module of `fatlab.laws.models` declares one, as `MODEL`."""
+
+import functools
+import importlib
+import pkgutil
+from typing import get_args
+
+from fatlab.errors import InputError
+from fatlab.laws import models
+from fatlab.laws.model import Family, Model
+
+
+@functools.cache
+def all_models() -> dict[str, Model]:
+    found: list[Model] = [
+        importlib.import_module(f"{models.__name__}.{module.name}").MODEL
+        for module in pkgutil.iter_modules(models.__path__)
+    ]
+    found.sort(key=lambda model: (get_args(Family).index(model.family), model.name))
+    return {model.name: model for model in found}
+
+
+def model_named(name: str) -> Model:
+    if name not in all_models():
+        raise InputError(f"There is no model '{name}'.", f"Use one of: {', '.join(all_models())}.")
+    return all_models()[name]

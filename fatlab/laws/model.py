@@ -1,0 +1,120 @@
+"""What a model declares. Tables, plots, the command line and the workbook all follow from it."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from fatlab.errors import InputError
+from fatlab.laws.record import Condition, Fit, Points
+from fatlab.units import Array, for_display
+
+Values = Mapping[str, float]
+Family = Literal["plasticity", "life", "limit"]
+
+EVERY_CONDITION = tuple(Condition.model_fields)
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A column of a fit's points, in internal units."""
+
+    name: str
+    title: str
+    unit: str = ""
+
+    @property
+    def scale(self) -> float:
+        """From the internal unit to the one in `label`."""
+        return for_display(self.unit)[0]
+
+    @property
+    def label(self) -> str:
+        return f"{self.title} [{for_display(self.unit)[1]}]" if self.unit else self.title
+
+    def shown(self, points: Points) -> Array:
+        """This column of `points` in the unit of `label`; NaN where it has none."""
+        return self.scale * np.array(points.values.get(self.name, [None]), dtype=float)
+
+
+@dataclass(frozen=True)
+class ParameterSpec:
+    """A parameter, and the values that make physical sense for it."""
+
+    name: str
+    symbol: str
+    meaning: str
+    unit: str = ""
+    sign: Literal["any", "positive", "not negative", "not zero"] = "any"
+
+    def check(self, value: float) -> None:
+        allowed = {
+            "any": True,
+            "positive": value > 0,
+            "not negative": value >= 0,
+            "not zero": value != 0,
+        }
+        if not (math.isfinite(value) and allowed[self.sign]):
+            wanted = "" if self.sign == "any" else f" that is {self.sign}"
+            raise InputError(
+                f"{self.name} cannot be {value:g}.", f"Give a finite number{wanted}."
+            )
+
+
+@dataclass(frozen=True)
+class Plot:
+    """A fit over its data.
+
+    `curve` gives the fitted line from the parameters and the span of each column. A plot
+    without one draws the column `computed` along each specimen's own points.
+    """
+
+    x: Quantity
+    y: Quantity
+    log: bool = False
+    curve: Callable[[Values, Mapping[str, tuple[float, float]]], tuple[Array, Array]] | None = None
+    computed: Quantity | None = None
+
+    def line(self, fit: Fit) -> tuple[Array, Array] | None:
+        """The fitted line over the fit's valid range, in the units of the axes' labels."""
+        if self.curve is None:
+            return None
+        x, y = self.curve(fit.values, fit.valid_range)
+        return x * self.x.scale, y * self.y.scale
+
+
+@dataclass(frozen=True)
+class Model:
+    name: str
+    title: str
+    family: Family
+    fitter: str
+    """The module of `fatlab.fit` that identifies it."""
+    equation: str
+    typeset: str
+    """The equation in HTML."""
+    parameters: tuple[ParameterSpec, ...]
+    needs: str
+    """The data that it needs, as advice to the user."""
+    template: str
+    """The header of a file that would supply that data."""
+    columns: tuple[Quantity, ...]
+    plots: tuple[Plot, ...]
+    residual: Quantity
+    splits: tuple[str, ...] = EVERY_CONDITION
+    """The fields of `Condition` that one fit does not mix. It spans the others."""
+    ranges: tuple[Quantity, ...] = ()
+    """The quantities of a fit's valid range."""
+    spellings: Callable[[Values], list[str]] = field(default=lambda values: [])
+    """The same parameters in other common notations."""
+
+    def parameter(self, name: str) -> ParameterSpec:
+        for spec in self.parameters:
+            if spec.name == name:
+                return spec
+        raise InputError(
+            f"{self.name} has no parameter '{name}'.",
+            f"Use one of: {', '.join(spec.name for spec in self.parameters)}.",
+        )

@@ -1,0 +1,13 @@
+"""Manson's curve: Δεp = c · N^beta, with the plastic strain range in mm/mm and N in cycles."""
+
+from fatlab.laws.power_law import life_curve
+from fatlab.laws.quantities import PLASTIC_STRAIN_RANGE
+
+MODEL = life_curve(
+    "manson",
+    "Manson curve",
+    PLASTIC_STRAIN_RANGE,
+    plain="delta_eps_p",
+    typeset="Δε<sub>p</sub>",
+    header="plastic strain range [%]",
+)

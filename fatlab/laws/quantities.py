@@ -1,0 +1,23 @@
+"""The quantities that fits, plots and tables share, each named once."""
+
+from fatlab.laws.model import Quantity
+
+CYCLE = Quantity("cycle", "Cycle")
+STRAIN = Quantity("strain", "Strain", "mm/mm")
+STRESS = Quantity("stress", "Stress", "MPa")
+STRAIN_AMPLITUDE = Quantity("strain_amplitude", "Strain amplitude", "mm/mm")
+STRESS_AMPLITUDE = Quantity("stress_amplitude", "Stress amplitude", "MPa")
+COMPUTED_STRESS = Quantity("computed_stress", "Computed stress", "MPa")
+STRESS_RESIDUAL = Quantity("residual", "Measured − computed", "MPa")
+
+LIFE = Quantity("life", "Life N", "cycles")
+PREDICTED_LIFE = Quantity("predicted_life", "Predicted life", "cycles")
+LIFE_RESIDUAL = Quantity("residual", "Observed/predicted", "log10")
+PLASTIC_STRAIN_RANGE = Quantity("plastic_strain_range", "Plastic strain range Δεp", "mm/mm")
+PLASTIC_ENERGY = Quantity("plastic_energy", "Plastic energy ΔWp", "MJ/m3")
+TOTAL_ENERGY = Quantity("total_energy", "Total energy ΔWT", "MJ/m3")
+CUMULATED_ENERGY = Quantity("cumulated_energy", "Cumulated energy ΔWT,c", "MJ/m3")
+
+HYDROSTATIC_STRESS = Quantity("hydrostatic_stress", "Hydrostatic stress p", "MPa")
+SHEAR_STRESS = Quantity("shear_stress", "Mesoscopic shear τ", "MPa")
+USAGE = Quantity("usage", "Usage")

@@ -1,0 +1,138 @@
+"""The Fit record: one shape for every model, and the shape that a card stores."""
+
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+Status = Literal["valid", "suspect", "invalid"]
+
+
+class Record(BaseModel):
+    """Immutable, finite, and written to JSON as it stands."""
+
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False, use_attribute_docstrings=True)
+
+
+class Condition(Record):
+    """What the tests of one fit have in common. What is unknown, or pooled over, is null."""
+
+    temperature: float | None = None
+    """°C"""
+    hold: float | None = None
+    """Time at constant strain in each cycle, s."""
+    hold_at: str | None = None
+    """Where the strain is held: tension, compression or both."""
+    strain_rate: float | None = None
+    """1/s"""
+    heat: str | None = None
+    orientation: str | None = None
+    control: str | None = None
+    load_ratio: float | None = None
+
+    @property
+    def label(self) -> str:
+        hold = f"hold {self.hold:g} s" if self.hold else ""
+        parts = [
+            self.temperature is not None and f"{self.temperature:g} °C",
+            hold and (f"{hold} in {self.hold_at}" if self.hold_at else hold),
+            self.strain_rate and f"{self.strain_rate:g} /s",
+            self.heat and f"heat {self.heat}",
+            self.orientation and f"orientation {self.orientation}",
+            self.control and f"{self.control} control",
+            self.load_ratio is not None and f"R = {self.load_ratio:g}",
+        ]
+        return ", ".join(part for part in parts if part) or "condition not stated"
+
+
+class Parameter(Record):
+    """One parameter of a law. An error that is not known is null, never 0."""
+
+    value: float = Field(strict=True)
+    unit: str | None = None
+    stderr: float | None = None
+    ci95: tuple[float, float] | None = None
+    fixed: bool = False
+    """The fit did not vary it."""
+    origin: Literal["fitted", "measured", "held", "manual"] = "manual"
+    at_bound: bool = False
+    """The search ended on a limit, so the data did not settle the value."""
+
+
+class Quality(Record):
+    n: int
+    """Points fitted: specimens, limits, or the points of all loops."""
+    rmse: float | None = None
+    """Plain RMS of the residuals: MPa, or log10 cycles for life curves."""
+    r2: float | None = None
+    within_factor_two: float | None = None
+    """Share of the failures whose life is predicted within a factor of two."""
+
+
+class Covariance(Record):
+    """Covariance of the named quantities, which are the ones that the regression estimates."""
+
+    names: tuple[str, ...]
+    matrix: tuple[tuple[float, ...], ...]
+
+
+class Source(Record):
+    specimen: str
+    file: str
+    sha256: str
+
+
+class Points(Record):
+    """What one specimen or limit brings to a fit."""
+
+    specimen: str
+    status: Status = "valid"
+    fracture_location: str | None = None
+    comment: str | None = None
+    runout: bool = False
+    values: dict[str, tuple[float | None, ...]] = {}
+    """Columns of equal length: one row, or the points of a loop."""
+
+
+class Exclusion(Points):
+    """A specimen or limit that was left out of a fit."""
+
+    reason: str
+
+
+class Fit(Record):
+    """A law's parameters, with all that is needed to judge and to defend them."""
+
+    model: str
+    equation: str = ""
+    condition: Condition = Condition()
+    parameters: dict[str, Parameter]
+    quality: Quality | None = None
+    valid_range: dict[str, tuple[float, float]] = {}
+    """The span of the tests behind the fit."""
+    method: str = ""
+    """How the parameters and their intervals were found, in words."""
+    options: dict[str, bool | float | str] = {}
+    covariance: Covariance | None = None
+    scatter: float | None = None
+    """Standard deviation about the curve, in the unit of quality.rmse."""
+    degrees_of_freedom: int | None = None
+    warnings: tuple[str, ...] = ()
+    sources: tuple[Source, ...] = ()
+    exclusions: tuple[Exclusion, ...] = ()
+    points: tuple[Points, ...] = ()
+
+    @property
+    def values(self) -> dict[str, float]:
+        return {name: parameter.value for name, parameter in self.parameters.items()}
+
+    @property
+    def condition_label(self) -> str:
+        return "all conditions pooled" if self.options.get("pool") else self.condition.label
+
+
+class NotFitted(Record):
+    """A model that the data of one condition could not give, with the cause and the remedy."""
+
+    model: str
+    condition: Condition | None = None
+    reason: str

@@ -1,0 +1,108 @@
+"""Units at the edge. Inside: MPa, mm/mm, mm, N, s, °C, cycles and MJ/m³ (= MPa)."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+
+_INCH = 25.4
+_POUND_FORCE = 4.4482216152605
+_PSI = _POUND_FORCE / _INCH**2
+
+
+@dataclass(frozen=True)
+class Unit:
+    symbol: str
+    factor: float
+    offset: float = 0.0
+
+    def to_internal(self, values: Array) -> Array:
+        return values * self.factor + self.offset
+
+
+def _spelled(*rows: tuple[Unit, str]) -> dict[str, Unit]:
+    return {key: unit for unit, others in rows for key in (_key(unit.symbol), *others.split())}
+
+
+def _key(text: str) -> str:
+    return re.sub(r"[\s^*·]", "", unicodedata.normalize("NFKC", text).casefold())
+
+
+_UNITS = {
+    "strain": _spelled(
+        (Unit("mm/mm", 1), "- 1 m/m in/in abs fraction"),
+        (Unit("%", 0.01), "pct percent"),
+        (Unit("mm/m", 1e-3), "‰"),
+        (Unit("µm/m", 1e-6), "um/m με ue microstrain ustrain μstrain"),
+    ),
+    "stress": _spelled(
+        (Unit("MPa", 1), "n/mm2"),
+        (Unit("GPa", 1e3), "kn/mm2"),
+        (Unit("kPa", 1e-3), ""),
+        (Unit("Pa", 1e-6), "n/m2"),
+        (Unit("ksi", 1e3 * _PSI), ""),
+        (Unit("psi", _PSI), ""),
+    ),
+    "energy": _spelled(
+        (Unit("MJ/m3", 1), "mpa mj/mm3 j/cm3 n/mm2"),
+        (Unit("kJ/m3", 1e-3), ""),
+        (Unit("J/m3", 1e-6), ""),
+        (Unit("J/mm3", 1e3), ""),
+    ),
+    "force": _spelled(
+        (Unit("N", 1), ""),
+        (Unit("kN", 1e3), ""),
+        (Unit("kgf", 9.80665), ""),
+        (Unit("lbf", _POUND_FORCE), "lb lbs"),
+        (Unit("kip", 1e3 * _POUND_FORCE), "kips"),
+    ),
+    "length": _spelled(
+        (Unit("mm", 1), ""),
+        (Unit("µm", 1e-3), "um"),
+        (Unit("cm", 10), ""),
+        (Unit("m", 1e3), ""),
+        (Unit("in", _INCH), "inch"),
+    ),
+    "area": _spelled(
+        (Unit("mm2", 1), ""),
+        (Unit("cm2", 100), ""),
+        (Unit("m2", 1e6), ""),
+        (Unit("in2", _INCH**2), ""),
+    ),
+    "time": _spelled(
+        (Unit("s", 1), "sec secs second seconds"),
+        (Unit("ms", 1e-3), "msec"),
+        (Unit("min", 60), "minutes"),
+        (Unit("h", 3600), "hr hours"),
+    ),
+    "rate": _spelled(
+        (Unit("1/s", 1), "/s s-1 s−1 pers persec mm/mm/s"),
+        (Unit("%/s", 0.01), "pctpers"),
+    ),
+    "temperature": _spelled(
+        (Unit("°C", 1), "c degc oc celsius"),
+        (Unit("K", 1, -273.15), "kelvin"),
+        (Unit("°F", 5 / 9, -160 / 9), "f degf"),
+    ),
+    "angle": _spelled((Unit("deg", 1), "° degrees"), (Unit("rad", 180 / np.pi), "")),
+    "count": _spelled((Unit("", 1), "- 1 # n cycle cycles reversals")),
+}
+
+
+def find_unit(dimension: str, text: str) -> Unit | None:
+    """The unit of that dimension which `text` spells, if any."""
+    return _UNITS[dimension].get(_key(text))
+
+
+def unit_symbols(dimension: str) -> list[str]:
+    return list(dict.fromkeys(unit.symbol for unit in _UNITS[dimension].values()))
+
+
+def for_display(unit: str) -> tuple[float, str]:
+    """The factor and the symbol with which people read a quantity: strain is shown in %."""
+    return {"mm/mm": (100.0, "%"), "MJ/m3": (1.0, "MJ/m³")}.get(unit, (1.0, unit))
