@@ -1,5 +1,7 @@
 """The one error that bad or insufficient input raises."""
 
+import contextlib
+from collections.abc import Iterator
 from pathlib import Path
 
 
@@ -38,3 +40,13 @@ class InputError(Exception):
         ]
         where = ", ".join(part for part in place if part)
         return f"{where}{': ' if where else ''}{self.cause} {self.remedy}"
+
+
+@contextlib.contextmanager
+def located(file: str | Path) -> Iterator[None]:
+    """Name `file` in an InputError that names none."""
+    try:
+        yield
+    except InputError as error:
+        error.file = error.file or str(file)
+        raise

@@ -24,7 +24,9 @@ def prepare(*, checks: bool) -> None:
     wanted = _fingerprint()
     if stamp.exists() and stamp.read_text() == wanted:
         return
-    print("Installing fatlab's dependencies. This happens once and takes a few minutes.", flush=True)
+    print(
+        "Installing fatlab's dependencies. This happens once and takes a few minutes.", flush=True
+    )
     target = ".[dev]" if checks else "."
     pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
     if subprocess.call([*pip, "--constraint", str(CONSTRAINTS), "--editable", target], cwd=ROOT):

@@ -18,6 +18,16 @@ def elastic_energy(stress_max: Array, stress_min: Array, E: float) -> Array:
     return (np.maximum(stress_max, 0) - np.maximum(stress_min, 0)) ** 2 / (2 * E)
 
 
+def total_energy(plastic: Array, stress_max: Array, stress_min: Array, E: float) -> Array:
+    """ΔWT = ΔWe+ + ΔWp, in MJ/m³."""
+    return elastic_energy(stress_max, stress_min, E) + plastic
+
+
+def plastic_part(strain_range: float, stress_range: float, E: float) -> float:
+    """Δε − Δσ/E, in mm/mm. On a rounded loop it differs from the loop's width."""
+    return strain_range - stress_range / E
+
+
 def cumulated_energy(cycles: Array, energy: Array, life: float) -> float:
     """∫ ΔWT dN from cycle 1 to `life`, in MJ/m³.
 

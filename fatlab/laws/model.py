@@ -58,9 +58,7 @@ class ParameterSpec:
         }
         if not (math.isfinite(value) and allowed[self.sign]):
             wanted = "" if self.sign == "any" else f" that is {self.sign}"
-            raise InputError(
-                f"{self.name} cannot be {value:g}.", f"Give a finite number{wanted}."
-            )
+            raise InputError(f"{self.name} cannot be {value:g}.", f"Give a finite number{wanted}.")
 
 
 @dataclass(frozen=True)

@@ -29,7 +29,9 @@ def power_plot(x: Quantity, y: Quantity, c: str, beta: str) -> Plot:
     return Plot(x, y, log=True, curve=curve)
 
 
-def life_curve(name: str, title: str, level: Quantity, plain: str, typeset: str, header: str) -> Model:
+def life_curve(
+    name: str, title: str, level: Quantity, plain: str, typeset: str, header: str
+) -> Model:
     """Declare level = c · N^beta, where `level` is a measure of the stabilised loop."""
     return Model(
         name=name,

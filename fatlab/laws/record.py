@@ -6,6 +6,9 @@ from pydantic import BaseModel, ConfigDict, Field
 
 Status = Literal["valid", "suspect", "invalid"]
 
+TEMPERATURE_SPAN = 10.0
+"""°C within which tests are at one temperature."""
+
 
 class Record(BaseModel):
     """Immutable, finite, and written to JSON as it stands."""
@@ -24,6 +27,8 @@ class Condition(Record):
     """Where the strain is held: tension, compression or both."""
     strain_rate: float | None = None
     """1/s"""
+    material: str | None = None
+    """Named only where the files hold more than one."""
     heat: str | None = None
     orientation: str | None = None
     control: str | None = None
@@ -33,6 +38,7 @@ class Condition(Record):
     def label(self) -> str:
         hold = f"hold {self.hold:g} s" if self.hold else ""
         parts = [
+            self.material,
             self.temperature is not None and f"{self.temperature:g} °C",
             hold and (f"{hold} in {self.hold_at}" if self.hold_at else hold),
             self.strain_rate and f"{self.strain_rate:g} /s",
@@ -136,3 +142,8 @@ class NotFitted(Record):
     model: str
     condition: Condition | None = None
     reason: str
+
+    @property
+    def title(self) -> str:
+        stated = self.condition not in (None, Condition())
+        return f"{self.model} ({self.condition.label})" if self.condition and stated else self.model

@@ -49,7 +49,7 @@ MODEL = Model(
     columns=(STRAIN, STRESS, COMPUTED_STRESS, STRESS_RESIDUAL),
     plots=(Plot(STRAIN, STRESS, computed=COMPUTED_STRESS),),
     residual=STRESS_RESIDUAL,
-    splits=("temperature", "hold", "hold_at", "strain_rate", "heat", "orientation"),
+    splits=("material", "temperature", "hold", "hold_at", "strain_rate", "heat", "orientation"),
     ranges=(STRAIN_AMPLITUDE, STRESS_AMPLITUDE),
     spellings=_spellings,
 )

@@ -49,6 +49,6 @@ MODEL = Model(
     columns=(HYDROSTATIC_STRESS, SHEAR_STRESS, USAGE, STRESS_RESIDUAL),
     plots=(Plot(HYDROSTATIC_STRESS, SHEAR_STRESS, curve=_line),),
     residual=STRESS_RESIDUAL,
-    splits=("temperature", "heat", "orientation"),
+    splits=("material", "temperature", "heat", "orientation"),
     ranges=(HYDROSTATIC_STRESS,),
 )

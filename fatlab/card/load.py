@@ -1,0 +1,66 @@
+"""Load a JSON card, written by fatlab or typed by hand."""
+
+import json
+import os
+from pathlib import Path
+
+from pydantic import ValidationError
+
+from fatlab.card.record import FORMAT, VERSION, Card
+from fatlab.errors import InputError, located
+from fatlab.files import unreadable
+from fatlab.laws.catalogue import all_models
+from fatlab.laws.record import Fit
+from fatlab.wording import listing
+
+
+def load_card(path: str | os.PathLike[str]) -> Card:
+    """Read and check a JSON card."""
+    file = Path(path)
+    with located(file):
+        document = _document(file)
+        if not isinstance(document, dict) or document.get("format") != FORMAT:
+            raise InputError("This is not a fatlab card.", f'A card has "format": "{FORMAT}".')
+        if document.get("version") != VERSION:
+            raise InputError(
+                f"The card's version is {document.get('version')!r}; this fatlab reads {VERSION}.",
+                "Correct the version, or use a newer fatlab.",
+            )
+        try:
+            card = Card.model_validate(document)
+        except ValidationError as error:
+            first = error.errors()[0]
+            where = ".".join(map(str, first["loc"]))
+            raise InputError(f"At {where}: {first['msg']}.", "Correct the card.") from None
+        for fit in card.fits:
+            _check(fit)
+        return card
+
+
+def _document(file: Path) -> object:
+    try:
+        return json.loads(file.read_bytes())
+    except OSError as error:
+        raise unreadable(file, error) from error
+    except (ValueError, RecursionError) as error:
+        raise InputError(
+            f"The file is not JSON ({getattr(error, 'msg', 'it is not text')}).",
+            "Give a card's .json file, or correct it.",
+            line=getattr(error, "lineno", None),
+        ) from None
+
+
+def _check(fit: Fit) -> None:
+    """A model that this version does not know is carried along unchecked."""
+    if (model := all_models().get(fit.model)) is None:
+        return
+    if missing := [spec.name for spec in model.parameters if spec.name not in fit.parameters]:
+        raise InputError(f"The {fit.model} fit has no {listing(missing)}.", "Add what is missing.")
+    for name, parameter in fit.parameters.items():
+        spec = model.parameter(name)
+        spec.check(parameter.value)
+        if parameter.unit and parameter.unit not in (spec.unit or "-", spec.unit.replace("3", "³")):
+            raise InputError(
+                f"{name} of the {fit.model} fit is in '{parameter.unit}'.",
+                f"Give it in {spec.unit}." if spec.unit else "Give it with no unit.",
+            )

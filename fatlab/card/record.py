@@ -1,0 +1,41 @@
+"""The card: a material's fits, with their provenance."""
+
+from typing import Any, Final, Literal
+
+from pydantic import Field
+
+from fatlab.laws.record import Fit, NotFitted, Record
+from fatlab.reduce.specimen import Limit, Result, Skipped
+
+FORMAT: Final = "fatlab-card"
+VERSION: Final = 1
+
+
+class Material(Record):
+    name: str
+    poisson: float | None = Field(default=None, gt=-1, le=0.5)
+    """Poisson's ratio. fatlab does not measure it."""
+
+
+class Card(Record):
+    """A fatlab material card. Values are in MPa, mm/mm, MJ/m3, s, °C and cycles."""
+
+    format: Literal["fatlab-card"]
+    version: Literal[1]
+    material: Material
+    written_by: str | None = None
+    """The program and its version."""
+    fits: tuple[Fit, ...]
+    not_fitted: tuple[NotFitted, ...] = ()
+    specimens: tuple[Result, ...] = ()
+    limits: tuple[Limit, ...] = ()
+    skipped: tuple[Skipped, ...] = ()
+
+
+def schema() -> dict[str, Any]:
+    """The JSON Schema that is published as `docs/card.schema.json`."""
+    return {
+        "$schema": "https://json-schema.org/draft/2020-12/schema",
+        "$id": f"urn:{FORMAT}:{VERSION}",
+        **Card.model_json_schema(),
+    }

@@ -1,0 +1,1 @@
+"""A card as files: one module or package a target."""

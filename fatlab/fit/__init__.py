@@ -1,0 +1,1 @@
+"""Identification: one module a model family, each with `unusable` and `identify`."""

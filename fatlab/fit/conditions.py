@@ -1,0 +1,63 @@
+"""Sort specimens into conditions: the groups that one fit does not mix."""
+
+import statistics
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, TypeVar
+
+from fatlab.laws.record import TEMPERATURE_SPAN, Condition
+from fatlab.reduce.specimen import Subject
+
+S = TypeVar("S", bound=Subject)
+
+RATE_GAP = 4.0
+_HOLD_SPAN = 1.3
+
+# Whether a value joins the rising values before it, and how the group's median is rounded.
+_NUMBERS: dict[str, tuple[Callable[[list[float], float], bool], str]] = {
+    "temperature": (lambda group, value: value - group[0] <= TEMPERATURE_SPAN, ".0f"),
+    "hold": (lambda group, value: value <= _HOLD_SPAN * group[0], ".3g"),
+    "strain_rate": (lambda group, value: value <= RATE_GAP * group[-1], ".2g"),
+    "load_ratio": (lambda group, value: value - group[0] <= 0.05, ".2g"),
+}
+
+
+def by_condition(subjects: Sequence[S], splits: Sequence[str]) -> dict[Condition, list[S]]:
+    groups: list[tuple[dict[str, Any], list[S]]] = [({}, list(subjects))] if subjects else []
+    one_material = len({s.material.casefold() for s in subjects if s.material}) < 2
+    for name in splits:
+        if name != "material" or not one_material:
+            groups = [
+                (fields | {name: value}, members)
+                for fields, group in groups
+                for value, members in _split(group, name)
+            ]
+    return {Condition(**fields): group for fields, group in groups}
+
+
+def _split(group: list[S], name: str) -> Iterator[tuple[Any, list[S]]]:
+    """An unknown value joins the one known group. An unknown temperature never does."""
+    values = [getattr(subject, name) for subject in group]
+    labels = _labels(name, [value for value in values if value is not None])
+    distinct = list(dict.fromkeys(labels.values()))
+    joins = len(distinct) == 1 and name != "temperature" and not (name == "hold" and distinct[0])
+    labels[None] = distinct[0] if joins else None
+    for label in dict.fromkeys(labels.values()):
+        if members := [s for s, value in zip(group, values, strict=True) if labels[value] == label]:
+            yield label, members
+
+
+def _labels(name: str, values: list[Any]) -> dict[Any, Any]:
+    if name not in _NUMBERS:
+        first = {value.casefold(): value for value in reversed(values)}
+        return {value: first[value.casefold()] for value in sorted(values)}
+    belongs, digits = _NUMBERS[name]
+    clusters: list[list[float]] = []
+    for value in sorted(values):
+        if not (clusters and belongs(clusters[-1], value)):
+            clusters.append([])
+        clusters[-1].append(value)
+    return {
+        value: float(format(statistics.median(cluster), digits))
+        for cluster in clusters
+        for value in cluster
+    }

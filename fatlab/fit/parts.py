@@ -1,0 +1,85 @@
+"""Parts of the Fit record that every family builds in the same way."""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from fatlab.laws.model import Model
+from fatlab.laws.record import Covariance, Parameter, Points
+from fatlab.reduce.specimen import Subject
+from fatlab.units import Array
+
+Held = Mapping[str, float]
+
+
+def student(degrees_of_freedom: int) -> float:
+    """The factor on a standard error that gives a two-sided 95 % interval."""
+    return float(special.stdtrit(degrees_of_freedom, 0.975))
+
+
+def held_parameter(value: float) -> Parameter:
+    return Parameter(value=float(value), fixed=True, origin="held")
+
+
+def fitted_parameter(
+    value: float, stderr: float | None = None, ends: Iterable[float] | None = None
+) -> Parameter:
+    """An interval with an end that is not finite is no interval."""
+    interval = sorted(ends) if ends is not None else []
+    bounded = bool(interval) and bool(np.all(np.isfinite(interval)))
+    return Parameter(
+        value=float(value),
+        stderr=stderr if stderr and np.isfinite(stderr) else None,
+        ci95=(interval[0], interval[1]) if bounded else None,
+        origin="fitted",
+    )
+
+
+def points_of(subject: Subject, columns: Mapping[str, ArrayLike | None]) -> Points:
+    values = {
+        name: tuple(
+            float(f"{x:.8g}") if np.isfinite(x) else None
+            for x in np.atleast_1d(np.array(column, dtype=float))
+        )
+        for name, column in columns.items()
+    }
+    return Points(
+        specimen=subject.name,
+        status=subject.status,
+        fracture_location=subject.fracture_location,
+        comment=subject.comment,
+        runout=getattr(subject, "runout", False),
+        values=values,
+    )
+
+
+def rows_of(subjects: Sequence[Subject], columns: Mapping[str, Array]) -> tuple[Points, ...]:
+    """One point a subject."""
+    return tuple(
+        points_of(subject, {name: column[i] for name, column in columns.items()})
+        for i, subject in enumerate(subjects)
+    )
+
+
+def spans(model: Model, columns: Mapping[str, Array]) -> dict[str, tuple[float, float]]:
+    return {
+        quantity.name: (float(columns[quantity.name].min()), float(columns[quantity.name].max()))
+        for quantity in model.ranges
+    }
+
+
+def covariance_of(names: Sequence[str], matrix: Array | None) -> Covariance | None:
+    if matrix is None or not names or not np.all(np.isfinite(matrix)):
+        return None
+    return Covariance(names=tuple(names), matrix=tuple(map(tuple, matrix.tolist())))
+
+
+def rms(residual: Array) -> float:
+    return float(np.sqrt(np.mean(residual**2)))
+
+
+def r_squared(observed: Array, residual: Array) -> float | None:
+    spread = float(np.sum((observed - observed.mean()) ** 2))
+    return 1 - float(np.sum(residual**2)) / spread if spread > 0 else None

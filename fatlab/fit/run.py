@@ -1,0 +1,88 @@
+"""One fit of any model: choose its subjects, identify it, and say where it came from."""
+
+import importlib
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+
+from fatlab.errors import InputError
+from fatlab.fit.conditions import by_condition
+from fatlab.fit.parts import Held, points_of
+from fatlab.laws.model import Model
+from fatlab.laws.record import Condition, Exclusion, Fit
+from fatlab.reduce.specimen import Subject
+from fatlab.wording import listing
+
+
+def run_fit(
+    model: Model,
+    condition: Condition | None,
+    subjects: Sequence[Subject],
+    held: Held,
+    excluded: Mapping[str, str],
+) -> Fit:
+    """`condition` is None to pool the subjects. `excluded` gives the reason for each name."""
+    family = importlib.import_module(f"fatlab.fit.{model.fitter}")
+    reasons = {
+        subject.name: excluded.get(subject.name) or family.unusable(model, subject)
+        for subject in subjects
+    }
+    used = [subject for subject in subjects if not reasons[subject.name]]
+    left_out = _by_text(
+        {name: [reason] for name, reason in reasons.items() if reason}, "Left out: "
+    )
+    try:
+        if not used:
+            raise InputError("There is nothing to fit.", model.needs)
+        fit: Fit = family.identify(model, used, held)
+    except InputError as error:
+        raise InputError(" ".join([error.cause, *left_out]), error.remedy) from None
+    suspect = [subject.name for subject in used if subject.status != "valid"]
+    conditions = list(by_condition(used, model.splits))
+    warnings = [
+        *fit.warnings,
+        *([_pooled(conditions)] if condition is None and len(conditions) > 1 else []),
+        *left_out,
+        *([f"Used although not marked valid: {listing(suspect, most=8)}."] if suspect else []),
+        *_by_text({subject.name: subject.warnings for subject in used}, "", everyone=len(used)),
+    ]
+    return fit.model_copy(
+        update={
+            "equation": model.equation,
+            "condition": _shared(conditions) if condition is None else condition,
+            "options": fit.options | ({"pool": True} if condition is None else {}),
+            "parameters": {
+                spec.name: fit.parameters[spec.name].model_copy(update={"unit": spec.unit})
+                for spec in model.parameters
+            },
+            "warnings": tuple(warnings),
+            "sources": tuple(source for subject in used for source in subject.sources),
+            "exclusions": tuple(
+                Exclusion(**dict(points_of(subject, family.known(model, subject))), reason=reason)
+                for subject in subjects
+                if (reason := reasons[subject.name])
+            ),
+        }
+    )
+
+
+def _by_text(texts: Mapping[str, Sequence[str]], prefix: str, everyone: int = 0) -> list[str]:
+    """Each text once, with the names that it is about; the rarest first."""
+    names: dict[str, list[str]] = defaultdict(list)
+    for name, own in texts.items():
+        for text in own:
+            names[text].append(name)
+    return [
+        f"{prefix}{'All' if len(about) == everyone > 1 else listing(about, most=6)}"
+        f"{'.' if prefix else ':'} {text}"
+        for text, about in sorted(names.items(), key=lambda item: len(item[1]))
+    ]
+
+
+def _pooled(conditions: Sequence[Condition]) -> str:
+    labels = "; ".join(condition.label for condition in conditions)
+    return f"Conditions are pooled, as asked: {labels}."
+
+
+def _shared(conditions: Sequence[Condition]) -> Condition:
+    seen = Counter(field for condition in conditions for field in condition)
+    return Condition(**{name: value for (name, value), n in seen.items() if n == len(conditions)})

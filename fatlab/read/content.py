@@ -1,0 +1,68 @@
+"""What a file turns out to hold."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from fatlab.units import Array, Unit
+
+Fact = float | str | bool
+
+
+@dataclass(frozen=True)
+class Column:
+    """Where a channel was found, and why it is read as it is."""
+
+    index: int
+    header: str
+    unit: Unit | None
+    """None for text, and for numbers whose unit is still to be inferred."""
+    reason: str
+
+
+@dataclass(frozen=True)
+class Chunk:
+    """Consecutive rows in internal units; a blank is NaN."""
+
+    values: Mapping[str, Array]
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Recording:
+    """Channels against time from one test: facts, and chunks that can be read again."""
+
+    holds: Literal["loops", "peaks", "strain history"]
+    layout: str
+    columns: Mapping[str, Column]
+    facts: Mapping[str, Fact]
+    warnings: tuple[str, ...]
+    chunks: Callable[[], Iterator[Chunk]]
+
+    def whole(self, between_chunks: Callable[[], None] = lambda: None) -> Chunk:
+        chunks = []
+        for chunk in self.chunks():
+            chunks.append(chunk)
+            between_chunks()
+        values = {key: np.concatenate([c.values[key] for c in chunks]) for key in chunks[0].values}
+        return Chunk(values, tuple(text for chunk in chunks for text in chunk.warnings))
+
+
+@dataclass(frozen=True)
+class Row:
+    line: int
+    values: Mapping[str, Fact]
+    """By channel, in internal units. A blank cell has no entry."""
+
+
+@dataclass(frozen=True)
+class Table:
+    """One row a specimen, a fatigue limit, or an instant of a load path."""
+
+    holds: Literal["specimens", "fatigue limits", "load path"]
+    layout: str
+    columns: Mapping[str, Column]
+    rows: tuple[Row, ...]
+    warnings: tuple[str, ...]

@@ -1,0 +1,98 @@
+"""Delimited text as a Table."""
+
+import itertools
+from collections.abc import Mapping
+from typing import Literal
+
+from fatlab.errors import InputError
+from fatlab.read.cells import cell_of, decimal_mark, read_rows
+from fatlab.read.columns import Header
+from fatlab.read.content import Column, Row, Table
+from fatlab.read.text import Delimited, Line
+
+LEVELS = (
+    *("strain_amplitude", "strain_range", "stress_amplitude", "stress_range"),
+    *("plastic_strain_range", "plastic_strain_amplitude"),
+    *("plastic_energy", "total_energy", "cumulated_energy"),
+)
+OUTCOMES = ("life", "reversals", "runout", "failed", "outcome")
+COMBINED = ("sigma_a", "sigma_m", "tau_a", "tau_m", "phase")
+TENSOR = ("sxx", "syy", "szz", "sxy", "syz", "sxz")
+_DESCRIPTION = (
+    *("specimen", "material", "temperature", "heat", "orientation"),
+    *("status", "fracture_location", "comment"),
+)
+Kind = Literal["specimens", "fatigue limits", "load path"]
+_CHANNELS: dict[Kind, tuple[str, ...]] = {
+    "specimens": (
+        *_DESCRIPTION,
+        *OUTCOMES,
+        *LEVELS,
+        *("file", "cycles", "diameter", "area", "gauge_length", "modulus", "hold", "strain_rate"),
+        *("control", "load_ratio", "mean_stress", "stress_max", "stress_min"),
+        *("max_hydrostatic_stress", "loading"),
+    ),
+    "fatigue limits": (
+        *_DESCRIPTION,
+        *COMBINED,
+        *("loading", "amplitude", "stress_amplitude", "mean_stress", "load_ratio"),
+        *("cycles", "life", "runout", "failed", "outcome"),
+    ),
+    "load path": ("point", "time", *TENSOR),
+}
+_MOST_ROWS = 200_000
+_FOOTERS = {"total", "sum", "mean", "average", "avg", "median", "std", "stdev", "min", "max"}
+
+
+def read_table(text: Delimited, header: Header, holds: Kind, layout: str) -> Table:
+    channels = set(_CHANNELS[holds])
+    if header.has("life", "reversals"):
+        channels.discard("cycles")
+    if holds == "fatigue limits" and header.has("sigma_a", "tau_a"):
+        channels -= {"loading", "amplitude", "stress_amplitude", "mean_stress"}
+    columns, warnings = header.choose(channels)
+    if holds == "specimens":
+        _check_levels(header)
+    lines = list(itertools.islice(text.lines(), _MOST_ROWS + 1))
+    if len(lines) > _MOST_ROWS:
+        raise InputError(f"The table has more than {_MOST_ROWS} rows.", "Split it.")
+    while lines and _is_footer(lines[-1], columns):
+        line, cells = lines.pop()
+        warnings.append(f"Line {line} ('{cells[0].strip()[:40]}') is a footer and is not read.")
+    if not lines:
+        raise InputError("The table has a header but no rows.", "Fill it in.")
+    mark = decimal_mark(lines, columns, text.separator)
+    rows, columns, more = read_rows(lines, columns, mark)
+    if "cycles" in columns:
+        _check_lives(rows, columns["cycles"])
+    return Table(holds, layout, columns, tuple(r for r in rows if r.values), (*warnings, *more))
+
+
+def _is_footer(line: Line, columns: Mapping[str, Column]) -> bool:
+    """A row of sums or means, or a sentence under the table."""
+    first = line[1][0].strip()
+    alone = not "".join(line[1][1:]).strip() and len(columns) > 1
+    named = "specimen" in columns and cell_of(line[1], columns["specimen"]) == first
+    return first.casefold().rstrip(":") in _FOOTERS or (alone and (" " in first or not named))
+
+
+def _check_levels(header: Header) -> None:
+    if header.has("plastic_strain") and not header.has(
+        "plastic_strain_range", "plastic_strain_amplitude"
+    ):
+        title = header.titles[header.candidates["plastic_strain"][0][0]]
+        raise InputError(
+            "The header does not say whether this is an amplitude or a range.",
+            f"Say so in the header, or give --column 'plastic_strain_range={title}' "
+            f"or --column 'plastic_strain_amplitude={title}'.",
+            column=title,
+        )
+
+
+def _check_lives(rows: list[Row], column: Column) -> None:
+    if [row.values.get("cycles") for row in rows[:3]] == [1, 2, 3]:
+        raise InputError(
+            "The column counts 1, 2, 3, so it numbers rows or cycles and holds no lives.",
+            "Head lives 'cycles to failure'. A row a cycle needs 'max stress' and 'min stress'.",
+            column=column.header,
+        )

@@ -1,0 +1,1 @@
+"""From Recordings and Tables to Specimens and fatigue limits."""

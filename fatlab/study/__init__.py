@@ -1,0 +1,1 @@
+"""The Study: one material's inputs, the analyst's choices and the fits that follow."""

@@ -1,0 +1,69 @@
+"""The analyst's choices, as small values that can be stored and replayed."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+from fatlab.laws.record import Condition, Record
+
+
+class Use(Record):
+    """Leave a specimen or a limit out of every fit, with a reason, or take it in with none."""
+
+    edit: Literal["use"] = "use"
+    name: str
+    reason: str | None
+
+
+class Hold(Record):
+    """Hold a parameter at a value, or free it with none; in one condition, or in all with none."""
+
+    edit: Literal["hold"] = "hold"
+    model: str
+    condition: Condition | None
+    parameter: str
+    value: float | None
+
+
+class Pool(Record):
+    edit: Literal["pool"] = "pool"
+    pool: bool
+
+
+class Name(Record):
+    edit: Literal["name"] = "name"
+    material: str
+
+
+Edit = Use | Hold | Pool | Name
+
+
+@dataclass(frozen=True)
+class Choices:
+    """What a series of edits comes to. A later edit overrules an earlier one."""
+
+    edits: tuple[Edit, ...] = ()
+
+    def then(self, edits: Iterable[Edit]) -> "Choices":
+        return Choices((*self.edits, *edits))
+
+    @property
+    def pool(self) -> bool:
+        return next((edit.pool for edit in reversed(self.edits) if isinstance(edit, Pool)), False)
+
+    def material(self, default: str) -> str:
+        return next((e.material for e in reversed(self.edits) if isinstance(e, Name)), default)
+
+    def excluded(self, default: Mapping[str, str]) -> dict[str, str]:
+        reasons = {**default, **{e.name: e.reason for e in self.edits if isinstance(e, Use)}}
+        return {name: reason for name, reason in reasons.items() if reason}
+
+    def held(self, model: str, condition: Condition | None) -> dict[str, float]:
+        values = {
+            edit.parameter: edit.value
+            for edit in self.edits
+            if isinstance(edit, Hold)
+            and edit.model == model
+            and edit.condition in (None, condition)
+        }
+        return {name: value for name, value in values.items() if value is not None}
