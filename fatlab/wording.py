@@ -41,6 +41,11 @@ def listing(names: Iterable[str], most: int | None = None) -> str:
     return " and ".join([", ".join(items[:-1]), items[-1]]) if len(items) > 1 else "".join(items)
 
 
+def harmless(text: str) -> str:
+    """Without the control characters by which a file's text could steer a terminal."""
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", text)
+
+
 def natural_order(name: str) -> list[tuple[int, str]]:
     """A sort key that puts A2 before A10."""
     parts = re.findall(r"[0-9]{1,18}|[^0-9]+", name.casefold())

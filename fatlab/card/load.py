@@ -59,7 +59,7 @@ def _check(fit: Fit) -> None:
     for name, parameter in fit.parameters.items():
         spec = model.parameter(name)
         spec.check(parameter.value)
-        if parameter.unit and parameter.unit not in (spec.unit or "-", spec.unit.replace("3", "³")):
+        if parameter.unit and parameter.unit not in (spec.unit or "-", spec.shown_unit):
             raise InputError(
                 f"{name} of the {fit.model} fit is in '{parameter.unit}'.",
                 f"Give it in {spec.unit}." if spec.unit else "Give it with no unit.",

@@ -16,13 +16,17 @@ TARGETS = {".json": "json_card", ".xlsx": "workbook.book"}
 def save_card(card: Card, path: str | os.PathLike[str], *, inputs: Iterable[Path] = ()) -> None:
     """Write `card` as .json or .xlsx. None of `inputs` is replaced, unless it is itself a card."""
     file = Path(path)
-    if (target := TARGETS.get(file.suffix.casefold())) is None:
-        raise InputError(
-            "A card cannot be written in this format.", "End the name in .json or .xlsx.", file=file
-        )
+    target = target_of(file)
     if file.is_file() and file.resolve() in {p.resolve() for p in inputs} and not is_card(file):
         raise InputError("This is one of the input files.", "Choose another name.", file=file)
     write_atomically(file, importlib.import_module(f"fatlab.export.{target}").render(card))
+
+
+def target_of(file: Path) -> str:
+    if (target := TARGETS.get(file.suffix.casefold())) is None:
+        remedy = f"End the name in {' or '.join(TARGETS)}."
+        raise InputError("A card cannot be written in this format.", remedy, file=file)
+    return target
 
 
 def is_card(file: Path) -> bool:

@@ -31,8 +31,12 @@ class Quantity:
         return for_display(self.unit)[0]
 
     @property
+    def shown_unit(self) -> str:
+        return for_display(self.unit)[1]
+
+    @property
     def label(self) -> str:
-        return f"{self.title} [{for_display(self.unit)[1]}]" if self.unit else self.title
+        return f"{self.title} [{self.shown_unit}]" if self.unit else self.title
 
     def shown(self, points: Points) -> Array:
         """This column of `points` in the unit of `label`; NaN where it has none."""
@@ -48,6 +52,11 @@ class ParameterSpec:
     meaning: str
     unit: str = ""
     sign: Literal["any", "positive", "not negative", "not zero"] = "any"
+
+    @property
+    def shown_unit(self) -> str:
+        """A parameter is never rescaled for display, as its equation would then be wrong."""
+        return self.unit.replace("3", "³")
 
     def check(self, value: float) -> None:
         allowed = {

@@ -40,6 +40,10 @@ def read_strain(path: Path, options: Options) -> tuple[Array, tuple[str, ...]]:
     return data.values["strain"], recording.warnings + data.warnings
 
 
+def titles_of(path: Path, options: Options) -> list[str]:
+    return _open(path, options)[0].titles
+
+
 def _open(path: Path, options: Options) -> tuple[Delimited, Header]:
     def known(cell: str) -> bool:
         chosen = any(is_named(cell, wanted) for wanted in options.columns.values())

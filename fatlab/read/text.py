@@ -18,6 +18,8 @@ Line = tuple[int, list[str]]
 SEPARATORS = {",": "comma", ";": "semicolon", "\t": "tab", "|": "bar", " ": "space"}
 _HEAD_BYTES = 1 << 20
 _HEAD_LINES = 200
+_LINES_PAST_A_HEADER = 15
+_DOCUMENTS = (".md", ".rst", ".tex", ".html", ".xml", ".json", ".py", ".pdf", ".docx")
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _NUMBER_CELL = re.compile(r"[>≥]?\s*[+−-]?[\d.,'\s]*\d\.?(?:[eE][+-]?\d+)?\s*%?")
 _UNIT_CELL = re.compile(r"[\[({]?\s*([^\d\s\[\](){}+.>-][^\[\](){}]{0,11}|-|1/s|)\s*[\])}]?")
@@ -84,7 +86,9 @@ def open_delimited(
     encoding, lines = _head(path)
     best, found = (0, 0), None
     for index, line in enumerate(lines):
-        for separator in SEPARATORS:
+        if found and best[0] > 1 and index > found[0] + _LINES_PAST_A_HEADER:
+            break
+        for separator in (s for s in SEPARATORS if s in line or s == ","):
             cells = _split(line.lstrip("# ") if line.startswith("# ") else line, separator)
             hits = sum(map(known, cells))
             score = (hits, len(cells) if hits == 1 else 0)
@@ -143,6 +147,10 @@ def _head(path: Path) -> tuple[str, list[str]]:
             raw = stream.read(_HEAD_BYTES)
     except OSError as error:
         raise unreadable(path, error) from error
+    if path.suffix.casefold() in _DOCUMENTS:
+        raise InputError(
+            "It is a document, not a table.", "If it holds test data, save that as CSV."
+        )
     if raw.startswith(_WORKBOOK_MARKS):
         raise InputError(
             "This is a workbook or an archive, and fatlab reads delimited text only.",

@@ -70,7 +70,7 @@ def stated_unit(header: str, dimension: str) -> str | None:
 @functools.lru_cache(maxsize=4096)
 def recognise(header: str) -> Match | None:
     header = header.strip()
-    if len(header) > _LONGEST_HEADER:
+    if len(header) > _LONGEST_HEADER or not re.search(r"[^\W\d]", header):
         return None
     if found := _BRACKETS.fullmatch(header):
         name, unit = found[1], found[2].strip()

@@ -105,7 +105,9 @@ def _in_order(
     if not known.any():
         raise InputError(f"No row has both {' and '.join(needed[:2])}.", "Check the export.")
     blanks = int((~known[1:-1]).sum())  # machines often leave the first and last rows unfinished
-    warnings = [f"Left out {count(blanks, 'row')} with a blank."] if blanks else []
+    warnings = (
+        [f"The recording has {count(blanks, 'row')} with a blank, not used."] if blanks else []
+    )
     rows = {name: column[known] for name, column in values.items()}
     steps = np.diff(rows.get("time", rows.get("cycle", np.zeros(1))))
     if np.any(steps < 0) and not np.any(steps > 0):

@@ -1,0 +1,3 @@
+from fatlab.cli.main import main
+
+main()

@@ -1,0 +1,115 @@
+"""The arguments and flags that commands share."""
+
+import functools
+import inspect
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from fatlab.errors import InputError
+
+if TYPE_CHECKING:
+    from fatlab.read.options import Options
+
+Paths = Annotated[
+    list[Path],
+    typer.Argument(metavar="PATH...", help="Files, or folders to search.", readable=False),
+]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
+Pool = Annotated[bool, typer.Option("--pool", help="Fit all conditions together.")]
+Exclude = Annotated[
+    list[str] | None,
+    typer.Option("--exclude", metavar="NAME", help="Leave this specimen or limit out of the fits."),
+]
+Units = Annotated[
+    list[str] | None,
+    typer.Option("--unit", metavar="CHANNEL=UNIT", help="The unit of a channel, as strain=%."),
+]
+Columns = Annotated[
+    list[str] | None,
+    typer.Option("--column", metavar="CHANNEL=HEADER", help="The column that holds a channel."),
+]
+_FACTS = {
+    "diameter": ("MM", "Gauge diameter"),
+    "area": ("MM2", "Cross-section"),
+    "gauge_length": ("MM", "Extensometer gauge length"),
+    "temperature": ("C", "Test temperature"),
+    "modulus": ("MPA", "Young's modulus"),
+}
+
+
+@contextmanager
+def usage(flag: str | None = None) -> Iterator[None]:
+    """Report an InputError as wrong usage: the fault is in the command, not in a file."""
+    try:
+        yield
+    except InputError as error:
+        raise typer.BadParameter(str(error), param_hint=flag) from None
+
+
+def pairs(texts: list[str] | None, flag: str) -> dict[str, str]:
+    found = {}
+    for text in texts or ():
+        name, _, value = (part.strip() for part in text.partition("="))
+        if not (name and value):
+            raise typer.BadParameter(f"'{text}' is not NAME=VALUE.", param_hint=flag)
+        found[name] = value
+    return found
+
+
+def options_of(
+    units: list[str] | None, columns: list[str] | None, **facts: float | None
+) -> "Options":
+    from fatlab.read.options import Options
+
+    def by_channel(texts: list[str] | None, flag: str) -> dict[str, str]:
+        spelled = pairs(texts, flag).items()
+        return {name.lower().replace("-", "_").replace(" ", "_"): text for name, text in spelled}
+
+    with usage():
+        return Options(
+            units=by_channel(units, "--unit"), columns=by_channel(columns, "--column"), **facts
+        )
+
+
+def reads_files(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the flags that describe files; it gets them as its argument `options`."""
+    added: dict[str, Any] = {
+        name: Annotated[
+            float | None, typer.Option(metavar=unit, help=f"{text}, where the files give none.")
+        ]
+        for name, (unit, text) in _FACTS.items()
+    } | {"units": Units, "columns": Columns}
+
+    @functools.wraps(command)
+    def run(**arguments: Any) -> None:
+        options = options_of(**{name: arguments.pop(name) for name in added})
+        command(options=options, **arguments)
+
+    own = inspect.signature(command)
+    parameters = [p for p in own.parameters.values() if p.name != "options"] + [
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=flag)
+        for name, flag in added.items()
+    ]
+    run.__signature__ = own.replace(parameters=parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return run
+
+
+def held_values(model: str, texts: list[str] | None) -> dict[str, float]:
+    from fatlab.laws.catalogue import model_named
+
+    with usage("MODEL"):
+        declared = model_named(model)
+    held = {}
+    with usage("--fix"):
+        for name, text in pairs(texts, "--fix").items():
+            try:
+                held[name] = float(text)
+            except ValueError:
+                raise InputError(f"'{text}' is not a number.", "Write it as 1.5e5.") from None
+            declared.parameter(name).check(held[name])
+    return held

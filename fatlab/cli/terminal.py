@@ -1,0 +1,89 @@
+"""Results on standard output; progress and warnings on standard error."""
+
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+
+from rich import box
+from rich.console import Console
+from rich.progress import BarColumn, TextColumn
+from rich.progress import Progress as Bar
+from rich.table import Table
+from rich.text import Text
+
+from fatlab.card.record import Card
+from fatlab.export import phrases
+from fatlab.export.json_card import indented
+from fatlab.export.phrases import Cell
+from fatlab.files import Progress
+from fatlab.laws.catalogue import model_named
+from fatlab.laws.record import Fit, NotFitted
+from fatlab.reduce.specimen import Skipped
+from fatlab.wording import harmless
+
+
+def say(text: str = "") -> None:
+    print(harmless(text))
+
+
+def warn(texts: Iterable[str], about: str = "") -> None:
+    for text in texts:
+        print(harmless(f"Warning: {about}{': ' if about else ''}{text}"), file=sys.stderr)
+
+
+def print_json(document: object) -> None:
+    print(indented(document, ascii_only=True))
+
+
+def table(titles: Sequence[str], rows: Sequence[Sequence[Cell]]) -> None:
+    drawn = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for index, title in enumerate(titles):
+        is_text = all(isinstance(row[index], str) for row in rows)
+        drawn.add_column(Text(title.replace(" [", "\n[")), justify="left" if is_text else "right")
+    for row in rows:
+        drawn.add_row(*(Text(harmless(phrases.shown(cell))) for cell in row))
+    Console(width=1000).print(drawn)
+
+
+@contextmanager
+def progress() -> Iterator[Progress]:
+    columns = (BarColumn(), TextColumn("{task.description}", markup=False))
+    console = Console(stderr=True)
+    with Bar(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task("", total=1)
+        yield lambda share, step: bar.update(task, completed=share, description=harmless(step))
+
+
+def warn_skipped(skipped: Iterable[Skipped]) -> None:
+    for entry in skipped:
+        warn([entry.reason], f"skipped {entry.file}")
+
+
+def warn_fits(fits: Iterable[Fit], refused: Iterable[NotFitted]) -> None:
+    for fit in fits:
+        warn(fit.warnings, fit.model)
+    for entry in refused:
+        warn([entry.reason], f"not fitted: {entry.title}")
+
+
+def show_fit(fit: Fit) -> None:
+    say(phrases.heading(fit))
+    say(fit.equation)
+    rows = []
+    for spec in model_named(fit.model).parameters:
+        p = fit.parameters[spec.name]
+        rows.append(
+            [spec.name, phrases.value(p), spec.unit, phrases.interval(p), phrases.origin(p)]
+        )
+    table(["Parameter", "Value", "Unit", "95 % interval", "Origin"], rows)
+    say(phrases.quality(fit))
+    say(f"Valid for: {'; '.join(phrases.valid_range(fit))}")
+    say()
+
+
+def show_card(card: Card) -> None:
+    say(f"Material card: {card.material.name}\n")
+    for fit in card.fits:
+        show_fit(fit)
+    if card.not_fitted:
+        say(f"Not fitted: {', '.join(entry.title for entry in card.not_fitted)}")

@@ -1,0 +1,145 @@
+"""A fit in the workbook: its block on the summary, and its own sheet."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from openpyxl import Workbook
+
+from fatlab.export import phrases
+from fatlab.export.phrases import Cell
+from fatlab.export.workbook import charts
+from fatlab.export.workbook.charts import Look, Trace
+from fatlab.export.workbook.sheet import Sheet, number_format
+from fatlab.laws.catalogue import model_named
+from fatlab.laws.model import Model, Plot
+from fatlab.laws.record import Exclusion, Fit, Points
+
+WIDTHS = (27, 13, 14, 14, 14, 14, 14)
+_FIRST_VALUE = 3
+
+
+def write_block(sheet: Sheet, fit: Fit) -> None:
+    model, wide = model_named(fit.model), len(WIDTHS)
+    sheet.text(phrases.heading(fit), "heading", wide)
+    sheet.text(fit.equation or model.equation, columns=wide)
+    titles = ["Parameter", "Unit", "Value", "Standard error", "95 % from", "95 % to", "Origin"]
+    sheet.header(titles, numeric=range(2, 6))
+    for spec in model.parameters:
+        p = fit.parameters[spec.name]
+        cells = [p.value, p.stderr, *(p.ci95 or (None, None))]
+        digits = "General" if p.origin in ("held", "manual") else number_format(p.value, p.stderr)
+        sheet.line(
+            [spec.name, spec.shown_unit, *cells, phrases.origin(p)], [None, None, *[digits] * 4]
+        )
+    if ranges := phrases.valid_ranges(fit):
+        sheet.header(["Valid range", "Unit", "From", "To", "", "", ""], numeric=(2, 3))
+        for title, low, high, unit in ranges:
+            sheet.line([title, unit, low, high, "", "", ""])
+    meanings = "; ".join(f"{spec.name}: {spec.meaning}" for spec in model.parameters)
+    for note in (meanings, phrases.quality(fit)):
+        sheet.text(f"{note}.", "note", wide)
+    for warning in fit.warnings:
+        sheet.text(warning, "warning", wide)
+    sheet.gap()
+
+
+def write_sheet(book: Workbook, fit: Fit, name: str) -> None:
+    model = model_named(fit.model)
+    sheet = Sheet(book, name, WIDTHS)
+    write_block(sheet, fit)
+    for text in (
+        f"Method: {fit.method}",
+        *(f"Also written {s}" for s in model.spellings(fit.values)),
+    ):
+        sheet.text(text, "note", len(WIDTHS))
+    sheet.gap()
+    chart_row = sheet.row
+    sheet.gap(charts.ROWS * len(model.plots))
+    is_loops = any(plot.computed for plot in model.plots)
+    _write_subjects(sheet, fit)
+    printed = sheet.row
+    lines = [_write_line(sheet, fit, plot) for plot in model.plots]
+    groups = _write_points(sheet, fit, model, is_loops)
+    for index, (plot, line) in enumerate(zip(model.plots, lines, strict=True)):
+        x, y = (_FIRST_VALUE + model.columns.index(quantity) for quantity in (plot.x, plot.y))
+        traces = [Trace(title, look, x, y, rows) for title, look, rows in groups if rows]
+        if plot.computed:
+            computed = _FIRST_VALUE + model.columns.index(plot.computed)
+            line = Trace("Fitted law", "line", x, computed, groups[0][2])
+        charts.add_chart(
+            sheet, chart_row + index * charts.ROWS, plot, [*traces, *filter(None, [line])]
+        )
+    sheet.cells.print_area = f"A1:G{printed if is_loops else sheet.row}"
+
+
+def _write_subjects(sheet: Sheet, fit: Fit) -> None:
+    """Status, fracture location and comment of each specimen that has something to say."""
+    noted = [
+        points
+        for points in (*fit.points, *fit.exclusions)
+        if points.status != "valid" or points.fracture_location or points.comment or _reason(points)
+    ]
+    if noted:
+        sheet.text("Remarks on the tests", "heading", len(WIDTHS))
+    for points in noted:
+        parts = [
+            f"{points.specimen} ({points.status})",
+            points.fracture_location and f"Fracture: {points.fracture_location}",
+            points.comment and f"Comment: {points.comment}",
+            _reason(points) and f"Left out: {_reason(points)}",
+        ]
+        sheet.text("  |  ".join(part for part in parts if part), columns=len(WIDTHS))
+    sheet.gap(bool(noted))
+
+
+def _reason(points: Points) -> str:
+    return points.reason if isinstance(points, Exclusion) else ""
+
+
+def _write_line(sheet: Sheet, fit: Fit, plot: Plot) -> Trace | None:
+    if (line := plot.line(fit)) is None:
+        return None
+    rows: list[list[Cell]] = [["", "", float(x), float(y)] for x, y in zip(*line, strict=True)]
+    sheet.table(["Fitted line", "", plot.x.label, plot.y.label], rows)
+    sheet.gap()
+    return Trace("Fitted line", "line", 3, 4, range(sheet.row - 1 - len(rows), sheet.row - 1))
+
+
+def _write_points(
+    sheet: Sheet, fit: Fit, model: Model, is_loops: bool
+) -> list[tuple[str, Look, range]]:
+    """The data, with the rows of each kind of point together so that a chart can refer to them."""
+    has_runouts = model.family == "life"
+    kinds: list[tuple[str, Look, Sequence[Points]]] = [
+        (
+            "Measured",
+            "dot" if is_loops else "point",
+            [p for p in fit.points if not (has_runouts and p.runout)],
+        ),
+        ("Run-out", "run-out", [p for p in fit.points if has_runouts and p.runout]),
+        ("Left out", "left out", [] if is_loops else fit.exclusions),
+    ]
+    rows: list[list[Cell]] = []
+    groups = []
+    for title, look, members in kinds:
+        start = sheet.row + 1 + len(rows)
+        for points in members:
+            rows += _rows(
+                points, model, title if look in ("run-out", "left out") else points.status
+            )
+            if is_loops:  # an empty row lifts the pen between loops
+                rows.append([None] * len(rows[-1]))
+        groups.append((title, look, range(start, sheet.row + 1 + len(rows))))
+    first = "Limit" if model.family == "limit" else "Specimen"
+    sheet.table([first, "Status", *(quantity.label for quantity in model.columns)], rows)
+    return groups
+
+
+def _rows(points: Points, model: Model, status: str) -> list[list[Cell]]:
+    columns = np.array(np.broadcast_arrays(*(q.shown(points) for q in model.columns)))
+    if any(plot.log for plot in model.plots) and not np.all(columns[:2] > 0):
+        columns[:] = np.nan  # a chart cannot place it
+    return [
+        [points.specimen, status.lower(), *(None if np.isnan(v) else v for v in row)]
+        for row in columns.T.tolist()
+    ]

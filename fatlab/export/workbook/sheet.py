@@ -1,0 +1,153 @@
+"""A worksheet written from top to bottom, in one style. Text always stays text."""
+
+import math
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from openpyxl import Workbook
+from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
+from openpyxl.utils import get_column_letter
+
+from fatlab.export.phrases import Cell
+from fatlab.wording import decimals
+
+NAVY = "1F3A5F"
+_FONT = "Calibri"
+_STYLES = {
+    "title": (Font(name=_FONT, size=18, bold=True, color=NAVY), None),
+    "heading": (Font(name=_FONT, size=12, bold=True, color="FFFFFF"), NAVY),
+    "header": (Font(name=_FONT, size=10, bold=True, color=NAVY), "DCE6F1"),
+    "plain": (Font(name=_FONT, size=10), None),
+    "note": (Font(name=_FONT, size=10, color="595959"), None),
+    "warning": (Font(name=_FONT, size=10, color="7A4B00"), "FFF4DC"),
+}
+_RULE = Border(bottom=Side(style="thin", color="D9D9D9"))
+_ALIGN = {
+    side: Alignment(horizontal=side, vertical="top", wrap_text=side != "right", indent=1)
+    for side in ("left", "right")
+}
+_RIGHT_HEADER = Alignment(horizontal="right", vertical="top", wrap_text=True, indent=1)
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_LONGEST_TEXT = 32767
+_LONGEST_NAME = 31
+_TALLEST_ROW = 409
+
+
+def clean(text: str) -> str:
+    return _NOT_IN_XML.sub("\ufffd", text)[:_LONGEST_TEXT]
+
+
+def number_format(value: float, stderr: float | None = None) -> str:
+    if float(value).is_integer() and stderr is None and abs(value) < 1e11:
+        return "0"
+    if not 1e-5 <= abs(value) < 1e9 and value:
+        return "0.000E+00"
+    places = decimals(value, stderr)
+    return f"0.{'0' * places}" if places > 0 else "0"
+
+
+class Sheet:
+    def __init__(self, book: Workbook, name: str, widths: Sequence[float], landscape: bool = False):
+        self.cells: Any = book.create_sheet(_legal_name(name, book.sheetnames))
+        self.widths = widths
+        self.row = 1
+        for index, width in enumerate(widths, start=1):
+            self.cells.column_dimensions[get_column_letter(index)].width = width
+        self.cells.sheet_view.showGridLines = False
+        self.cells.sheet_properties.pageSetUpPr.fitToPage = True
+        self.cells.page_setup.fitToHeight = 0
+        self.cells.page_setup.paperSize = self.cells.PAPERSIZE_A4
+        self.cells.page_setup.orientation = "landscape" if landscape else "portrait"
+        self.cells.page_margins.left = self.cells.page_margins.right = 0.5
+        self.cells.oddFooter.center.text = "&A, page &P of &N"
+
+    def gap(self, rows: int = 1) -> None:
+        self.row += rows
+
+    def text(self, text: str, style: str = "plain", columns: int | None = None) -> None:
+        """A paragraph across the first `columns`, or all."""
+        last = columns or len(self.widths)
+        self._put(1, text, style)
+        self.cells.merge_cells(
+            start_row=self.row, end_row=self.row, start_column=1, end_column=last
+        )
+        self._end_row(_lines(text, sum(self.widths[:last]), style), style)
+
+    def line(
+        self, cells: Sequence[Cell], formats: Sequence[str | None] = (), style: str = "plain"
+    ) -> None:
+        for index, value in enumerate(cells):
+            cell = self._put(index + 1, value, style)
+            cell.border = _RULE
+            if isinstance(value, int | float):
+                given = formats[index] if index < len(formats) else None
+                cell.number_format = given or number_format(value)
+        texts = ((v, w) for v, w in zip(cells, self.widths, strict=False) if isinstance(v, str))
+        self._end_row(max((_lines(text, width, style) for text, width in texts), default=1), style)
+
+    def table(self, titles: Sequence[str], rows: Sequence[Sequence[Cell]]) -> None:
+        """Each column of numbers has the decimals that its middle value needs."""
+        columns = [
+            sorted(abs(v) for row in rows if isinstance(v := row[i], int | float))
+            for i in range(len(titles))
+        ]
+        self.header(titles, [i for i, column in enumerate(columns) if column])
+        formats = [_column_format(column) for column in columns]
+        for row in rows:
+            self.line(row, formats)
+
+    def header(self, titles: Sequence[str], numeric: Sequence[int] = ()) -> None:
+        self.line(titles, style="header")
+        for index in numeric:
+            self.cells.cell(self.row - 1, index + 1).alignment = _RIGHT_HEADER
+
+    def _put(self, column: int, value: Cell, style: str) -> Any:
+        cell = self.cells.cell(self.row, column)
+        if isinstance(value, str) and value:
+            cell.value = clean(value)
+            cell.data_type = "s"
+            cell.quotePrefix = value.startswith(("=", "+", "-", "@"))
+        elif not isinstance(value, str):
+            cell.value = value
+        font, fill = _STYLES[style]
+        cell.font = font
+        cell.alignment = _ALIGN["left" if isinstance(value, str) else "right"]
+        if fill:
+            cell.fill = PatternFill("solid", fgColor=fill)
+        return cell
+
+    def _end_row(self, lines: int, style: str) -> None:
+        if lines > 1 or style != "plain":  # Excel does not fit a merged row to its text
+            height = lines * 1.32 * _STYLES[style][0].size + 3
+            self.cells.row_dimensions[self.row].height = min(height, _TALLEST_ROW)
+        self.row += 1
+
+
+def _column_format(magnitudes: Sequence[float]) -> str | None:
+    if not magnitudes or all(float(value).is_integer() for value in magnitudes):
+        return None
+    middle = magnitudes[len(magnitudes) // 2] or magnitudes[-1]
+    return number_format(middle, middle / 300)
+
+
+def _lines(text: str, width: float, style: str) -> int:
+    """Lines that wrapped text takes, erring on the side of more."""
+    room = max((width - 2) * 11.3 / _STYLES[style][0].size, 1)
+    lines, used = 1, 0.0
+    for word in re.findall(r"\n|\S+", text):
+        size = sum(2 if ord(letter) > 0x2E80 else 1 for letter in word)
+        if word == "\n" or (used and used + size > room):
+            lines, used = lines + 1, 0
+        lines += math.ceil(size / room) - 1
+        used += size % room + 1
+    return lines
+
+
+def _legal_name(wanted: str, taken: Sequence[str]) -> str:
+    base = re.sub(r"[\[\]:*?/\\']", "-", clean(wanted))
+    name, copy = base[:_LONGEST_NAME].strip(), 1
+    while name.casefold() in (other.casefold() for other in taken):
+        copy += 1
+        name = f"{base[: _LONGEST_NAME - len(str(copy)) - 3].strip()} ({copy})"
+    return name
