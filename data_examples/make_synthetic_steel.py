@@ -102,7 +102,7 @@ def write(path: Path, lines: list[str]) -> None:
 
 def main(folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
-    random = np.random.default_rng(7)
+    random = np.random.default_rng(1)
     sheet = [
         "specimen,material,temperature [C],diameter [mm],cycles to failure,runout,status,"
         "fracture location,comment"

@@ -88,7 +88,7 @@ def _chosen(card: Card, model: str | None, temperature: float | None) -> Fit:
     if len(serving) != 1:
         choices = "; ".join(f"{fit.model} at {fit.condition_label}" for fit in serving or fits)
         raise InputError(
-            f"{'Several fits would serve' if serving else 'No fit matches'}. The card has: {choices}.",
+            f"{'Several fits would serve' if serving else 'No fit matches'}. There is: {choices}.",
             "Choose with --model and --temperature, or make a card of one condition.",
         )
     return serving[0]

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 Paths = Annotated[
     list[Path],
-    typer.Argument(metavar="PATH...", help="Files, or folders to search.", readable=False),
+    typer.Argument(metavar="PATH", help="Files, or folders to search.", readable=False),
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
 Pool = Annotated[bool, typer.Option("--pool", help="Fit all conditions together.")]
@@ -50,29 +50,13 @@ def usage(flag: str | None = None) -> Iterator[None]:
         raise typer.BadParameter(str(error), param_hint=flag) from None
 
 
-def pairs(texts: list[str] | None, flag: str) -> dict[str, str]:
-    found = {}
-    for text in texts or ():
-        name, _, value = (part.strip() for part in text.partition("="))
-        if not (name and value):
-            raise typer.BadParameter(f"'{text}' is not NAME=VALUE.", param_hint=flag)
-        found[name] = value
-    return found
-
-
 def options_of(
     units: list[str] | None, columns: list[str] | None, **facts: float | None
 ) -> "Options":
-    from fatlab.read.options import Options
-
-    def by_channel(texts: list[str] | None, flag: str) -> dict[str, str]:
-        spelled = pairs(texts, flag).items()
-        return {name.lower().replace("-", "_").replace(" ", "_"): text for name, text in spelled}
+    from fatlab.read.options import Options, by_channel
 
     with usage():
-        return Options(
-            units=by_channel(units, "--unit"), columns=by_channel(columns, "--column"), **facts
-        )
+        return Options(units=by_channel(units or ()), columns=by_channel(columns or ()), **facts)
 
 
 def reads_files(command: Callable[..., None]) -> Callable[..., None]:
@@ -101,12 +85,13 @@ def reads_files(command: Callable[..., None]) -> Callable[..., None]:
 
 def held_values(model: str, texts: list[str] | None) -> dict[str, float]:
     from fatlab.laws.catalogue import model_named
+    from fatlab.read.options import pairs
 
     with usage("MODEL"):
         declared = model_named(model)
     held = {}
     with usage("--fix"):
-        for name, text in pairs(texts, "--fix").items():
+        for name, text in pairs(texts or ()).items():
             try:
                 held[name] = float(text)
             except ValueError:

@@ -55,7 +55,7 @@ def _alone(
 @reads_files
 def gui(
     options: Any,
-    paths: Annotated[list[Path] | None, typer.Argument(metavar="[PATH...]", readable=False)] = None,
+    paths: Annotated[list[Path] | None, typer.Argument(metavar="PATH", readable=False)] = None,
 ) -> None:
     """Open the window."""
     raise typer.Exit(open_window(paths or [], options))

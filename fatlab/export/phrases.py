@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from fatlab.laws.catalogue import all_models, model_named
-from fatlab.laws.record import Condition, Fit, NotFitted, Parameter
+from fatlab.laws.record import Fit, NotFitted, Parameter
 from fatlab.reduce.specimen import Limit, Result
 from fatlab.wording import UNKNOWN, count, number
 
@@ -20,8 +20,9 @@ def heading(outcome: Fit | NotFitted) -> str:
     title = model.title if model else outcome.model
     if isinstance(outcome, Fit) and outcome.options.get("pool"):
         return f"{title}: {outcome.condition_label}"
-    stated = outcome.condition and outcome.condition != Condition()
-    return f"{title}: {outcome.condition.label}" if outcome.condition and stated else title
+    if outcome.condition and outcome.condition.is_stated:
+        return f"{title}: {outcome.condition.label}"
+    return title
 
 
 def origin(parameter: Parameter) -> str:

@@ -101,7 +101,7 @@ def _check_spread(model: Model, pressure: Array, shear: Array, held: Held) -> No
         cause = (
             "Torsion limits alone have no hydrostatic stress, so they cannot give a."
             if not pressure.any()
-            else f"With {count(pressure.size, 'limit')} at one hydrostatic stress, a cannot be told."
+            else f"{count(pressure.size, 'limit')} at one hydrostatic stress cannot give a."
         )
         raise InputError(cause, f"{model.needs} Or hold a with --fix a=VALUE.")
 

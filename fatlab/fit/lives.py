@@ -11,7 +11,7 @@ from fatlab.laws.quantities import LIFE_RESIDUAL, PREDICTED_LIFE
 from fatlab.laws.record import Quality
 from fatlab.reduce.specimen import Specimen
 from fatlab.units import Array, Mask
-from fatlab.wording import count, listing, number
+from fatlab.wording import count, listing
 
 _SAME_LEVEL = 1.05
 _FAR_OFF = 4.0
@@ -98,7 +98,7 @@ def cautions(specimens: Sequence[Specimen], freedom: int) -> list[str]:
     if loaded := [s.name for s in specimens if abs(_mean_share(s)) > _MEAN_STRESS]:
         warnings.append(
             f"The mean stress of {listing(loaded, most=6)} is over "
-            f"{number(100 * _MEAN_STRESS, digits=2)} % of the amplitude. The curve has no term for it."
+            f"{100 * _MEAN_STRESS:g} % of the amplitude. The curve has no term for it."
         )
     return warnings
 

@@ -62,8 +62,8 @@ def _of_parameters(parameters: Mapping[str, Parameter], targets: Sequence[Target
     least = min(np.ptp(target.stress) / 2 for target in targets)
     if not sigma_y.at_bound and sigma_y.value < _LOW_YIELD * least:
         yield (
-            f"sigma_y is only {100 * sigma_y.value / least:.0f} % of the smallest stress amplitude, "
-            "so it may be unphysical. Do not use it as an elastic limit."
+            f"sigma_y is only {100 * sigma_y.value / least:.0f} % of the smallest stress "
+            "amplitude, so it may be unphysical. Do not use it as an elastic limit."
         )
     if parameters["C"].value > 3 * parameters["E"].value:
         yield "C is over three times E: the backstress only rounds the corner, and sigma_y is low."

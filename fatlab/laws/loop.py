@@ -52,7 +52,7 @@ def unloading_moduli(strain: Array, stress: Array) -> list[float]:
     """
     branches = [_falling(strain, stress), _falling(-strain, -stress)]
     span = float(np.ptp(stress))
-    least = 0.02 * np.ptp(strain) / span
+    least = 0.02 * float(np.ptp(strain)) / span
     compliance = least
     for _ in range(3):  # where unloading starts depends on the slope, if stress relaxed first
         found = [_compliance(*branch, span, compliance) for branch in branches]
@@ -122,7 +122,7 @@ def _compliance(strain: Array, stress: Array, span: float, guess: float) -> floa
     for low, high in _MODULUS_WINDOWS:
         inside = (fall >= low) & (fall <= high)
         if inside.sum() >= 2:
-            # Both signals are regressed on the sample's number, so noise in neither tilts the slope.
+            # Both signals are regressed on the sample's number, so neither's noise tilts the slope.
             order = np.arange(inside.sum()) - (inside.sum() - 1) / 2
             drop = order @ stress[inside]
             return float(order @ strain[inside] / drop) if drop < 0 else None

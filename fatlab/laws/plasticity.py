@@ -6,15 +6,15 @@ Stresses, `E` and `C` are in MPa and strains in mm/mm; `gamma` has no unit and m
 import math
 
 import numpy as np
-from numba import njit
 
+from fatlab.laws.kernel import kernel
 from fatlab.units import Array
 
 _MOST_ITERATIONS = 60
 _TOLERANCE = 1e-13
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def backstress_after(start: float, flow: float, C: float, gamma: float) -> float:
     """The backstress after a plastic strain `flow` >= 0, both measured along the flow.
 
@@ -24,14 +24,14 @@ def backstress_after(start: float, flow: float, C: float, gamma: float) -> float
     return start + (C - gamma * start) * saturating
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def tip_backstress(plastic_amplitude: float, C: float, gamma: float) -> float:
     """The backstress at the tip of the stabilised loop: (C/γ) tanh(γ εpa)."""
     z = gamma * plastic_amplitude
     return C * math.tanh(z) / gamma if z > 1e-12 else C * plastic_amplitude
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def plastic_amplitude(amplitude: float, E: float, sigma_y: float, C: float, gamma: float) -> float:
     """εpa of the stabilised loop of strain `amplitude`: E (εa − εpa) = σy + (C/γ) tanh(γ εpa)."""
     plastic = 0.0
@@ -43,7 +43,7 @@ def plastic_amplitude(amplitude: float, E: float, sigma_y: float, C: float, gamm
     return plastic
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _integrate(
     strain: Array, plastic: float, back: float, E: float, sigma_y: float, C: float, gamma: float
 ) -> Array:
@@ -76,7 +76,7 @@ def response(strain: Array, E: float, sigma_y: float, C: float, gamma: float) ->
     return _integrate(path, 0.0, 0.0, float(E), float(sigma_y), float(C), float(gamma))
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def stabilised_response(strain: Array, E: float, sigma_y: float, C: float, gamma: float) -> Array:
     """The stress along one closed loop that starts at its greatest strain, once stabilised.
 

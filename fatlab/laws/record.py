@@ -6,6 +6,8 @@ from pydantic import BaseModel, ConfigDict, Field
 
 Status = Literal["valid", "suspect", "invalid"]
 
+_NOT_STATED = "condition not stated"
+
 TEMPERATURE_SPAN = 10.0
 """°C within which tests are at one temperature."""
 
@@ -35,6 +37,10 @@ class Condition(Record):
     load_ratio: float | None = None
 
     @property
+    def is_stated(self) -> bool:
+        return self.label != _NOT_STATED
+
+    @property
     def label(self) -> str:
         hold = f"hold {self.hold:g} s" if self.hold else ""
         parts = [
@@ -47,7 +53,7 @@ class Condition(Record):
             self.control and f"{self.control} control",
             self.load_ratio is not None and f"R = {self.load_ratio:g}",
         ]
-        return ", ".join(part for part in parts if part) or "condition not stated"
+        return ", ".join(part for part in parts if part) or _NOT_STATED
 
 
 class Parameter(Record):
@@ -145,5 +151,6 @@ class NotFitted(Record):
 
     @property
     def title(self) -> str:
-        stated = self.condition not in (None, Condition())
-        return f"{self.model} ({self.condition.label})" if self.condition and stated else self.model
+        if self.condition and self.condition.is_stated:
+            return f"{self.model} ({self.condition.label})"
+        return self.model

@@ -18,7 +18,7 @@ _MODULI_IN_MPA_ONLY = (40e3, 450e3)
 _STRONGEST = 4e3
 
 # The unit in which a column's largest magnitude lies between the two numbers.
-_BY_SIZE = {
+_BY_SIZE: dict[str, dict[str, tuple[float, float]]] = {
     "strain": {"mm/mm": (0, 0.05), "%": (0.25, 25), "µm/m": (100, 1e5)},
     "stress": {"MPa": (0, _STRONGEST), "Pa": (1e6, _STRONGEST * 1e6)},
     "modulus": {"GPa": (15, 700), "MPa": _MODULI_IN_MPA_ONLY, "Pa": (15e9, 700e9)},

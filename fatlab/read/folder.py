@@ -47,7 +47,9 @@ def _under(folder: Path) -> list[Path]:
     """Also what cannot be listed or followed, so that reading it reports why."""
     files: list[Path] = []
     seen = set()
-    walk = os.walk(folder, lambda error: files.append(Path(error.filename)), followlinks=True)
+    walk = os.walk(
+        folder, onerror=lambda error: files.append(Path(error.filename)), followlinks=True
+    )
     for parent, folders, names in walk:
         if (real := Path(parent).resolve()) in seen:
             folders.clear()

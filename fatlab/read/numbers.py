@@ -63,6 +63,16 @@ def parse(cell: str, mark: str) -> float:
     return float(text)
 
 
+def typed_number(text: str) -> float:
+    """A number typed with a decimal point or comma. '41,800' could be either, and is refused."""
+    try:
+        if not np.isnan(value := parse(text, decimal_mark([(0, text)], ","))):
+            return value
+    except (InputError, ValueError):
+        pass
+    raise InputError(f"'{text}' is not a plain number.", "Type it as 41800 or 0.25.")
+
+
 def parse_column(cells: Sequence[str], lines: Sequence[int], mark: str, header: str) -> Array:
     if mark == ".":
         try:

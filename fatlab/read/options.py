@@ -1,7 +1,8 @@
 """What the user says of files that do not say it themselves."""
 
 import math
-from collections.abc import Mapping
+import re
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 from fatlab.errors import InputError
@@ -46,6 +47,21 @@ class Options:
     @property
     def facts(self) -> dict[str, float]:
         return {name: value for name in FACTS if (value := getattr(self, name)) is not None}
+
+
+def pairs(texts: Iterable[str]) -> dict[str, str]:
+    """From texts of the form NAME=VALUE."""
+    found = {}
+    for text in filter(str.strip, texts):
+        name, _, value = (part.strip() for part in text.partition("="))
+        if not (name and value):
+            raise InputError(f"'{text}' is not understood.", "Write it as NAME=VALUE.")
+        found[name] = value
+    return found
+
+
+def by_channel(texts: Iterable[str]) -> dict[str, str]:
+    return {re.sub(r"[ -]", "_", name.lower()): value for name, value in pairs(texts).items()}
 
 
 def check_fact(name: str, value: float) -> None:

@@ -137,7 +137,7 @@ def _labelled(cells: list[str], lines: list[int], column: Column) -> Array:
         else:
             raise InputError(
                 f"The label '{label[:40]}' names no cycle.",
-                "Write it as 'Cycle 100', or choose a column of numbers with --column cycle=HEADER.",
+                "Write it as 'Cycle 100', or choose another column with --column cycle=HEADER.",
                 line=lines[cells.index(label)],
                 column=column.header,
             )

@@ -8,6 +8,7 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from fatlab.errors import InputError
 from fatlab.files import unreadable
@@ -108,7 +109,7 @@ def open_delimited(
     return Delimited(path, encoding, separator, index + 1, header, below if has_units else ())
 
 
-def _reader(lines: Iterator[str], separator: str) -> "csv.Reader":
+def _reader(lines: Iterator[str], separator: str) -> Any:
     if separator == " ":
         lines = (line.strip() for line in lines)
     return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)

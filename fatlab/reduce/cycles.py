@@ -54,7 +54,7 @@ def by_counter(counter: Array, strain: Array, stress: Array) -> list[Piece]:
                 joined.append(last.cycle)
                 continue
         pieces.append(run)
-    if len(joined) >= 3 and np.median(np.diff(joined)) == 2 or _alternates(runs, strain):
+    if (len(joined) >= 3 and np.median(np.diff(joined)) == 2) or _alternates(runs, strain):
         raise InputError(
             "The cycle counter steps twice in each loop, so it counts half cycles.",
             "Export whole cycles, or remove the column and fatlab will count them.",

@@ -1,6 +1,5 @@
 """Which files and which rows of a sheet belong to one specimen."""
 
-import os
 import re
 from collections import defaultdict
 from collections.abc import Sequence
@@ -119,7 +118,8 @@ def _nearest(test: Test, rows: list[SheetRow]) -> list[SheetRow]:
     """Of the sheets that name it: those in folders above its files, else the nearest."""
 
     def nearness(row: SheetRow) -> int:
-        return len(os.path.commonprefix([row.file.path.parent.parts, test.files[0].path.parts]))
+        shared = set(row.file.path.parents) & set(test.files[0].path.parents)
+        return len(shared)
 
-    above = [row for row in rows if nearness(row) == len(row.file.path.parent.parts)]
+    above = [row for row in rows if nearness(row) == len(row.file.path.parents)]
     return above or [row for row in rows if nearness(row) == max(map(nearness, rows))]

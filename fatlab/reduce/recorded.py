@@ -90,10 +90,11 @@ def _life(
             )
         elif recorded and abs(recorded / stated - 1) > 0.05:
             warnings.append(
-                f"The sheet's life of {stated} is used. The recording gives {recorded}: {found.rule}."
+                f"The sheet's life, {stated}, is used. "
+                f"The recording gives {recorded}: {found.rule}."
             )
         elif counted and last > 1.25 * stated:
-            warnings.append(f"The sheet's life of {stated} is used. The recording runs to {last}.")
+            warnings.append(f"The sheet's life, {stated}, is used. The recording runs to {last}.")
         rule = "given in the specimen sheet"
         return {
             "life": stated,

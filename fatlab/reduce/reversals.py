@@ -1,15 +1,15 @@
 """Turning points of a noisy signal."""
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
+from fatlab.laws.kernel import kernel
 from fatlab.units import Array
 
 Indices = NDArray[np.int64]
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def turning_points(signal: Array, gate: float) -> Indices:
     """The extremes, alternately high and low, between moves of more than `gate`.
 

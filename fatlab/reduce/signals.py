@@ -156,7 +156,7 @@ def _from_loops(values: Mapping[str, Array]) -> Cycles:
             None if time is None else time[piece.rows],
             piece.closed,
         )
-        for piece in sorted(reversed(pieces), key=lambda piece: piece.closed)
+        for piece in sorted(pieces, key=lambda piece: (piece.closed, -piece.start))
     }
     table = np.array([_row(piece, strain[piece.rows], stress[piece.rows]) for piece in pieces])
     history = merged([History(*table.T)])

@@ -82,6 +82,13 @@ class Study:
         invalid = [s.name for s in (*self.specimens, *self.limits) if s.status == "invalid"]
         return self._choices.excluded(dict.fromkeys(invalid, "It is marked invalid."))
 
+    @property
+    def is_pooled(self) -> bool:
+        return self._choices.pool
+
+    def held(self, model: str, condition: Condition | None = None) -> dict[str, float]:
+        return self._choices.held(model, condition)
+
     def conditions(self, model: str) -> dict[Condition, list[Subject]]:
         """The specimens or limits of each condition that `model` keeps apart."""
         declared = model_named(model)

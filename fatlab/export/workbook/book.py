@@ -85,8 +85,8 @@ def _provenance(book: Workbook, card: Card) -> None:
     sheet.text(f"{writer}Card format version {card.version}.", "note")
     sheet.gap()
     users: dict[tuple[str, str], dict[str, None]] = defaultdict(dict)
-    for owner in (*card.specimens, *card.limits, *card.fits):
-        for source in owner.sources:
+    for owners in (card.specimens, card.limits, card.fits):
+        for source in (source for owner in owners for source in owner.sources):
             users[source.file, source.sha256][source.specimen] = None
     sheet.table(
         ["File", "SHA-256", "Used for"], [[*key, ", ".join(names)] for key, names in users.items()]

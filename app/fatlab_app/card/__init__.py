@@ -1,0 +1,1 @@
+"""The Card page: what will be exported."""

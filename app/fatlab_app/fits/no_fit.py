@@ -1,0 +1,66 @@
+"""What a page shows when its data gives no fit: why, and a template of what it needs."""
+
+from pathlib import Path
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QFileDialog, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
+
+from fatlab.errors import InputError
+from fatlab.files import write_atomically
+from fatlab.laws.model import Model
+from fatlab_app import markup
+from fatlab_app.session import Session
+
+
+class NoFit(QWidget):
+    release = Signal()
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self._model: Model | None = None
+        self._title, self.reason = markup.label(), markup.label(wrap=True)
+        self._title.setStyleSheet("font-size: 14pt")
+        self.template = QPushButton("Save a template…")
+        self.template.clicked.connect(self._save_template)
+        self.free = QPushButton("Free the held parameters")
+        self.free.clicked.connect(self.release)
+        buttons = QHBoxLayout()
+        buttons.addStretch()
+        buttons.addWidget(self.template)
+        buttons.addWidget(self.free)
+        buttons.addStretch()
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(80, 20, 80, 20)
+        layout.setSpacing(14)
+        layout.addStretch()
+        for label in (self._title, self.reason):
+            label.setAlignment(Qt.AlignmentFlag.AlignCenter)
+            layout.addWidget(label)
+        layout.addLayout(buttons)
+        layout.addStretch()
+
+    def explain(self, model: Model, reason: str, has_holds: bool) -> None:
+        self._model = model
+        self._title.setText(f"{model.title}: not fitted")
+        self.reason.setText(reason)
+        self.free.setVisible(has_holds)
+
+    def _save_template(self) -> None:
+        if self._model is None:
+            return
+        name, _ = QFileDialog.getSaveFileName(
+            self, "Save a template", f"{self._model.name}-template.csv", "CSV (*.csv)"
+        )
+        if not name:
+            return
+        try:
+            if Path(name).exists():
+                raise InputError(
+                    "A template never replaces a file.", "Choose a new name.", file=name
+                )
+            write_atomically(Path(name), f"{self._model.template}\n".encode())
+        except InputError as error:
+            self._session.refuse(str(error))
+        else:
+            self._session.told.emit(f"Wrote {name}. Fill it in, then use File > Add files.")

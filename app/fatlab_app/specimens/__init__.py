@@ -1,0 +1,1 @@
+"""The Specimens page: loops, peak stresses and results."""
