@@ -10,11 +10,11 @@ UNKNOWN = "–"
 def decimals(value: float, stderr: float | None = None, digits: int = 4) -> int:
     """Decimal places worth showing: down to the error's second digit, else `digits` in all.
 
-    The value keeps at least two digits and at most six.
+    The value keeps at least three digits and at most six.
     """
     leading = math.floor(math.log10(abs(value))) if value else 0
     if stderr:
-        digits = min(max(leading - math.floor(math.log10(stderr)) + 2, 2), 6)
+        digits = min(max(leading - math.floor(math.log10(stderr)) + 2, 3), 6)
     return digits - 1 - leading
 
 

@@ -50,7 +50,7 @@ def quality(fit: Fit) -> str:
     parts = [
         count(q.n, _POINTS[model.family]) + loops,
         q.rmse is not None and f"RMS error {number(round(q.rmse, 6), digits=3)} {unit}",
-        q.r2 is not None and f"R² {q.r2:.3f}",
+        q.r2 is not None and f"R²\u00a0{q.r2:.4f}",
         q.within_factor_two is not None
         and f"{100 * q.within_factor_two:.0f} % of lives within a factor of 2",
     ]

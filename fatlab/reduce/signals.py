@@ -104,7 +104,8 @@ def _in_order(
     known = np.all([np.isfinite(values[name]) for name in needed], axis=0)
     if not known.any():
         raise InputError(f"No row has both {' and '.join(needed[:2])}.", "Check the export.")
-    blanks = int((~known[1:-1]).sum())  # machines often leave the first and last rows unfinished
+    # Machines leave a row of peaks unfinished wherever a test starts or stops.
+    blanks = int((~known).sum()) if "stress" in needed or (~known).sum() > 4 else 0
     warnings = (
         [f"The recording has {count(blanks, 'row')} with a blank, not used."] if blanks else []
     )

@@ -15,8 +15,8 @@ Marks = Mapping[str, tuple[str, str]]
 
 _RUN_OUT = "t2"
 _CAPTIONS = {
-    "plasticity": "Colour: measured loops. Dashed: the law. Grey: left out.",
-    "life": "Line: the fit, over its valid range. ▶ run-out. Hollow: left out.",
+    "plasticity": "Colour: measured. Dashed: the law. Grey: left out. Below: measured − computed.",
+    "life": "Line: the fit. ▶ run-out. Hollow: left out. Below: observed over predicted life.",
     "limit": "Each limit at its critical instant. Safe below the line. Hollow: left out.",
 }
 
@@ -58,6 +58,7 @@ class FitPlots(QWidget):
             plot = model.plots[column]
             residuals.start(plot.x.label, model.residual.label, log_x=plot.log)
             main.start(plot.x.label, plot.y.label, log_x=plot.log, log_y=plot.log)
+            main.canvas.getAxis("bottom").showLabel(False)
             residuals.level(0)
             if line := plot.line(fit):
                 main.line(*line, theme.ink(), width=1.6)

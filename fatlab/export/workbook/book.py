@@ -13,6 +13,7 @@ from fatlab.laws.catalogue import all_models
 from fatlab.laws.record import Fit
 from fatlab.wording import count
 
+_COMMON = 3
 _WIDE_FIELDS = {"Specimen": 18, "Fatigue limit": 24, "Life rule": 34, "Comment": 44}
 
 
@@ -48,8 +49,17 @@ def _summary(book: Workbook, card: Card, known: list[Fit]) -> None:
     if card.skipped:
         sheet.text("Some files or rows were not used. The Provenance sheet says why.", "note")
     sheet.gap()
+    repeats = Counter(text for fit in known for text in fit.warnings)
+    common = [text for text, times in repeats.items() if times >= _COMMON]
     for fit in known:
-        fits.write_block(sheet, fit)
+        with sheet.together():
+            fits.write_block(sheet, fit, said_elsewhere=common)
+    if common:
+        with sheet.together():
+            sheet.text("Warnings that several fits share (each fit's sheet has its own)", "heading")
+            for text in common:
+                sheet.text(text, "warning")
+            sheet.gap()
     left = [f"{phrases.heading(entry)}. {entry.reason}" for entry in card.not_fitted]
     left += [
         f"{f.model}. This fatlab does not know the model." for f in card.fits if f not in known
@@ -75,7 +85,8 @@ def _specimens(book: Workbook, card: Card) -> None:
             [[*row, "\n".join(s.warnings)] for row, s in zip(rows, subjects, strict=True)],
         )
         sheet.cells.freeze_panes = "B2"
-        sheet.cells.print_title_rows = "1:1"
+        sheet.cells.print_title_rows, sheet.cells.print_title_cols = "1:1", "A:A"
+        sheet.cells.page_setup.fitToWidth = 1 + len(fields) // 15
 
 
 def _provenance(book: Workbook, card: Card) -> None:

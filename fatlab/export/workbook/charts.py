@@ -17,12 +17,11 @@ from fatlab.laws.model import Plot
 ROWS = 22
 """Rows of a sheet that a chart covers."""
 
-Look = Literal["point", "dot", "run-out", "left out", "line"]
-_ACCENT = "D55E00"
+Look = Literal["point", "path", "run-out", "left out", "line"]
+_LINES = {"line": ("D55E00", 12000), "path": ("6F93B8", 7000)}
 # Symbol, size, colour, whether filled.
 _MARKERS = {
     "point": ("circle", 7, NAVY, True),
-    "dot": ("circle", 2, "8FA9C4", True),
     "run-out": ("triangle", 8, "009E73", True),
     "left out": ("square", 6, "A6A6A6", False),
 }
@@ -39,7 +38,7 @@ class Trace:
 
 def add_chart(sheet: Sheet, row: int, plot: Plot, traces: Sequence[Trace]) -> None:
     chart = ScatterChart(scatterStyle="lineMarker")
-    chart.width, chart.height = 19, 10.5
+    chart.width, chart.height = 20, 10.5
     chart.legend.position = "b"
     chart.roundedCorners = False
     chart.varyColors = False
@@ -64,9 +63,10 @@ def _series(sheet: Sheet, trace: Trace) -> Any:
     )
     series = Series(y, x, title=trace.title)
     series.smooth = False
-    if trace.look == "line":
+    if trace.look in _LINES:
         series.marker.symbol = "none"
-        series.graphicalProperties.line = LineProperties(solidFill=_ACCENT, w=15000)
+        colour, width = _LINES[trace.look]
+        series.graphicalProperties.line = LineProperties(solidFill=colour, w=width)
         return series
     series.marker.symbol, series.marker.size, colour, filled = _MARKERS[trace.look]
     series.marker.graphicalProperties = GraphicalProperties(

@@ -1,6 +1,6 @@
 """A fit in the workbook: its block on the summary, and its own sheet."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 
 import numpy as np
 from openpyxl import Workbook
@@ -18,10 +18,10 @@ WIDTHS = (27, 13, 14, 14, 14, 14, 14)
 _FIRST_VALUE = 3
 
 
-def write_block(sheet: Sheet, fit: Fit) -> None:
-    model, wide = model_named(fit.model), len(WIDTHS)
-    sheet.text(phrases.heading(fit), "heading", wide)
-    sheet.text(fit.equation or model.equation, columns=wide)
+def write_block(sheet: Sheet, fit: Fit, said_elsewhere: Container[str] = ()) -> None:
+    model = model_named(fit.model)
+    sheet.text(phrases.heading(fit), "heading")
+    sheet.text(fit.equation or model.equation)
     titles = ["Parameter", "Unit", "Value", "Standard error", "95 % from", "95 % to", "Origin"]
     sheet.header(titles, numeric=range(2, 6))
     for spec in model.parameters:
@@ -37,9 +37,9 @@ def write_block(sheet: Sheet, fit: Fit) -> None:
             sheet.line([title, unit, low, high, "", "", ""])
     meanings = "; ".join(f"{spec.name}: {spec.meaning}" for spec in model.parameters)
     for note in (meanings, phrases.quality(fit)):
-        sheet.text(f"{note}.", "note", wide)
-    for warning in fit.warnings:
-        sheet.text(warning, "warning", wide)
+        sheet.text(f"{note}.", "note")
+    for warning in (text for text in fit.warnings if text not in said_elsewhere):
+        sheet.text(warning, "warning")
     sheet.gap()
 
 
@@ -51,15 +51,19 @@ def write_sheet(book: Workbook, fit: Fit, name: str) -> None:
         f"Method: {fit.method}",
         *(f"Also written {s}" for s in model.spellings(fit.values)),
     ):
-        sheet.text(text, "note", len(WIDTHS))
+        sheet.text(text, "note")
     sheet.gap()
     chart_row = sheet.row
-    sheet.gap(charts.ROWS * len(model.plots))
+    for _ in model.plots:
+        with sheet.together():
+            sheet.gap(charts.ROWS)
     is_loops = any(plot.computed for plot in model.plots)
-    _write_subjects(sheet, fit)
-    printed = sheet.row
-    lines = [_write_line(sheet, fit, plot) for plot in model.plots]
-    groups = _write_points(sheet, fit, model, is_loops)
+    with sheet.together():
+        _write_subjects(sheet, fit)
+    printed = sheet.row - 1
+    with sheet.together():
+        lines = [_write_line(sheet, fit, plot) for plot in model.plots]
+        groups = _write_points(sheet, fit, model, is_loops)
     for index, (plot, line) in enumerate(zip(model.plots, lines, strict=True)):
         x, y = (_FIRST_VALUE + model.columns.index(quantity) for quantity in (plot.x, plot.y))
         traces = [Trace(title, look, x, y, rows) for title, look, rows in groups if rows]
@@ -80,7 +84,7 @@ def _write_subjects(sheet: Sheet, fit: Fit) -> None:
         if points.status != "valid" or points.fracture_location or points.comment or _reason(points)
     ]
     if noted:
-        sheet.text("Remarks on the tests", "heading", len(WIDTHS))
+        sheet.text("Remarks on the tests", "heading")
     for points in noted:
         parts = [
             f"{points.specimen} ({points.status})",
@@ -88,7 +92,7 @@ def _write_subjects(sheet: Sheet, fit: Fit) -> None:
             points.comment and f"Comment: {points.comment}",
             _reason(points) and f"Left out: {_reason(points)}",
         ]
-        sheet.text("  |  ".join(part for part in parts if part), columns=len(WIDTHS))
+        sheet.text("  |  ".join(part for part in parts if part))
     sheet.gap(bool(noted))
 
 
@@ -113,7 +117,7 @@ def _write_points(
     kinds: list[tuple[str, Look, Sequence[Points]]] = [
         (
             "Measured",
-            "dot" if is_loops else "point",
+            "path" if is_loops else "point",
             [p for p in fit.points if not (has_runouts and p.runout)],
         ),
         ("Run-out", "run-out", [p for p in fit.points if has_runouts and p.runout]),

@@ -1,13 +1,15 @@
 """A worksheet written from top to bottom, in one style. Text always stays text."""
 
+import contextlib
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from openpyxl import Workbook
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.utils import get_column_letter
+from openpyxl.worksheet.pagebreak import Break
 
 from fatlab.export.phrases import Cell
 from fatlab.wording import decimals
@@ -32,6 +34,7 @@ _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]"
 _LONGEST_TEXT = 32767
 _LONGEST_NAME = 31
 _TALLEST_ROW = 409
+_PAGE_HEIGHT = 790
 
 
 def clean(text: str) -> str:
@@ -51,7 +54,7 @@ class Sheet:
     def __init__(self, book: Workbook, name: str, widths: Sequence[float], landscape: bool = False):
         self.cells: Any = book.create_sheet(_legal_name(name, book.sheetnames))
         self.widths = widths
-        self.row = 1
+        self.row = self._page_start = 1
         for index, width in enumerate(widths, start=1):
             self.cells.column_dimensions[get_column_letter(index)].width = width
         self.cells.sheet_view.showGridLines = False
@@ -65,14 +68,26 @@ class Sheet:
     def gap(self, rows: int = 1) -> None:
         self.row += rows
 
-    def text(self, text: str, style: str = "plain", columns: int | None = None) -> None:
-        """A paragraph across the first `columns`, or all."""
-        last = columns or len(self.widths)
+    @contextlib.contextmanager
+    def together(self) -> Iterator[None]:
+        """Print the rows written within on one page, if they fit on one."""
+        start = self.row
+        yield
+        heights = (
+            self.cells.row_dimensions[r].height or 15 for r in range(self._page_start, self.row)
+        )
+        if sum(heights) > _PAGE_HEIGHT and start > self._page_start:
+            self.cells.row_breaks.append(Break(start - 1))
+            self._page_start = start
+
+    def text(self, text: str, style: str = "plain") -> None:
+        """A paragraph across all columns."""
+        last = len(self.widths)
         self._put(1, text, style)
         self.cells.merge_cells(
             start_row=self.row, end_row=self.row, start_column=1, end_column=last
         )
-        self._end_row(_lines(text, sum(self.widths[:last]), style), style)
+        self._end_row(_lines(text, sum(self.widths), style), style)
 
     def line(
         self, cells: Sequence[Cell], formats: Sequence[str | None] = (), style: str = "plain"
@@ -133,7 +148,7 @@ def _column_format(magnitudes: Sequence[float]) -> str | None:
 
 def _lines(text: str, width: float, style: str) -> int:
     """Lines that wrapped text takes, erring on the side of more."""
-    room = max((width - 2) * 11.3 / _STYLES[style][0].size, 1)
+    room = max((width - 2) * 12 / _STYLES[style][0].size, 1)
     lines, used = 1, 0.0
     for word in re.findall(r"\n|\S+", text):
         size = sum(2 if ord(letter) > 0x2E80 else 1 for letter in word)
