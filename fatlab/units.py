@@ -99,10 +99,6 @@ def find_unit(dimension: str, text: str) -> Unit | None:
     return _UNITS[dimension].get(_key(text))
 
 
-def is_unit(text: str) -> bool:
-    return any(_key(text) in units for units in _UNITS.values())
-
-
 def unit_symbols(dimension: str) -> list[str]:
     return list(dict.fromkeys(unit.symbol for unit in _UNITS[dimension].values()))
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from numpy.typing import ArrayLike
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
@@ -149,4 +149,6 @@ class PlotView(QWidget):
         self.canvas.addItem(line)
 
     def _on_click(self, item: Any, *_: object) -> None:
-        self.picked.emit(item.name())
+        # A pick redraws the plot, which must not delete the item while it handles its click.
+        name = item.name()
+        QTimer.singleShot(0, self, lambda: self.picked.emit(name))

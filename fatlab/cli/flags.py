@@ -18,6 +18,7 @@ Paths = Annotated[
     list[Path],
     typer.Argument(metavar="PATH", help="Files, or folders to search.", readable=False),
 ]
+File = Annotated[Path, typer.Argument(metavar="FILE", readable=False)]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
 Pool = Annotated[bool, typer.Option("--pool", help="Fit all conditions together.")]
 Exclude = Annotated[
@@ -83,12 +84,12 @@ def reads_files(command: Callable[..., None]) -> Callable[..., None]:
     return run
 
 
-def held_values(model: str, texts: list[str] | None) -> dict[str, float]:
+def held_values(model: str, chosen: dict[str, Any], texts: list[str] | None) -> dict[str, float]:
     from fatlab.laws.catalogue import model_named
     from fatlab.read.options import pairs
 
-    with usage("MODEL"):
-        declared = model_named(model)
+    with usage():
+        declared = model_named(model).configured(chosen)
     held = {}
     with usage("--fix"):
         for name, text in pairs(texts or ()).items():

@@ -17,7 +17,7 @@ from fatlab.export.json_card import indented
 from fatlab.export.phrases import Cell
 from fatlab.files import Progress
 from fatlab.laws.catalogue import model_named
-from fatlab.laws.record import Fit, NotFitted
+from fatlab.laws.record import Fit, NotFitted, Record
 from fatlab.reduce.specimen import Skipped
 from fatlab.wording import harmless
 
@@ -33,6 +33,10 @@ def warn(texts: Iterable[str], about: str = "") -> None:
 
 def print_json(document: object) -> None:
     print(indented(document, ascii_only=True))
+
+
+def plain(records: Iterable[Record]) -> list[object]:
+    return [record.model_dump(mode="json") for record in records]
 
 
 def table(titles: Sequence[str], rows: Sequence[Sequence[Cell]]) -> None:

@@ -8,20 +8,31 @@ from fatlab.fit import lives
 from fatlab.fit.line import Line, fit_line, raised, unless_held
 from fatlab.fit.parts import Held, covariance_of, fitted_parameter, rows_of, spans
 from fatlab.laws.model import Model
+from fatlab.laws.power_law import log_inverse
 from fatlab.laws.quantities import LIFE, LIFE_RESIDUAL
 from fatlab.laws.record import Fit, Parameter
 from fatlab.reduce.specimen import Specimen
+from fatlab.units import Array, Mask
 from fatlab.wording import count, listing, number
+
+Regression = tuple[Line, dict[str, Parameter], tuple[str, str]]
+"""The line, c and beta, and the names of the line's intercept and slope."""
 
 _METHOD = (
     "log10 N = A + B log10(level) by {how}, then inverted: beta = 1/B and log10 c = −A/B. "
     "Intervals are Student's for B and Fieller's for c, from the scatter between specimens."
+)
+_DIRECT_METHOD = (
+    "log10(level) = log10 c + beta log10 N by least squares over the failed specimens, with "
+    "Student's intervals."
 )
 
 
 def unusable(model: Model, specimen: Specimen) -> str | None:
     if specimen.life is not None and specimen.midlife.elastic:
         return "Its loop is elastic."
+    if specimen.runout and _is_direct(model):
+        return "It is a run-out, which a regression of level on life cannot use."
     return lives.lacks(specimen, [model.plots[0].y])
 
 
@@ -35,17 +46,11 @@ def identify(model: Model, specimens: Sequence[Specimen], held: Held) -> Fit:
     runout = np.array([specimen.runout for specimen in specimens])
     failed = [specimen for specimen in specimens if not specimen.runout]
     lives.check_levels(model, failed, level[~runout], needed=1 if held else 2)
-    line = fit_line(
-        np.log10(level),
-        np.log10(life),
-        runout,
-        slope=1 / held["beta"] if "beta" in held else None,
-        through=(float(np.log10(held["c"])), 0.0) if "c" in held else None,
-    )
-    if abs(line.intercept) >= lives.LARGEST_EXPONENT * abs(line.slope):
-        raise lives.no_trend(model)
-    parameters = unless_held({"c": raised(line.root()), "beta": _inverse_slope(line)}, held)
-    judged, quality = lives.judged(life, line.at(np.log10(level)), ~runout)
+    regress = _level_on_life if _is_direct(model) else _life_on_level
+    line, estimates, names = regress(model, np.log10(level), np.log10(life), runout, held)
+    parameters = unless_held(estimates, held)
+    c, beta = parameters["c"].value, parameters["beta"].value
+    judged, quality = lives.judged(life, log_inverse(np.log10(level), c, beta), ~runout)
     censored = runout.any() and line.degrees_of_freedom > 0
     how = "maximum likelihood, with run-outs censored" if censored else "least squares"
     return Fit(
@@ -53,10 +58,9 @@ def identify(model: Model, specimens: Sequence[Specimen], held: Held) -> Fit:
         parameters=parameters,
         quality=quality,
         valid_range=spans(model, {name: column[~runout] for name, column in columns.items()}),
-        method=_METHOD.format(how=how),
-        options={"regression": "life on level"},
-        covariance=covariance_of(("A", "B"), line.covariance_at_zero),
-        scatter=line.scatter,
+        method=_DIRECT_METHOD if _is_direct(model) else _METHOD.format(how=how),
+        covariance=covariance_of(names, line.covariance_at_zero),
+        scatter=line.scatter and line.scatter / (abs(beta) if _is_direct(model) else 1),
         degrees_of_freedom=line.degrees_of_freedom,
         warnings=(
             *_doubts(parameters["beta"], line),
@@ -65,6 +69,31 @@ def identify(model: Model, specimens: Sequence[Specimen], held: Held) -> Fit:
             *_runouts([s.name for s in specimens if s.runout], bool(censored)),
         ),
         points=rows_of(specimens, columns | judged),
+    )
+
+
+def _is_direct(model: Model) -> bool:
+    return model.settings["regression"] == "level-on-life"
+
+
+def _life_on_level(model: Model, level: Array, life: Array, runout: Mask, held: Held) -> Regression:
+    slope = 1 / held["beta"] if "beta" in held else None
+    through = (float(np.log10(held["c"])), 0.0) if "c" in held else None
+    line = fit_line(level, life, runout, slope=slope, through=through)
+    if abs(line.intercept) >= lives.LARGEST_EXPONENT * abs(line.slope):
+        raise lives.no_trend(model)
+    return line, {"c": raised(line.root()), "beta": _inverse_slope(line)}, ("A", "B")
+
+
+def _level_on_life(model: Model, level: Array, life: Array, runout: Mask, held: Held) -> Regression:
+    through = (0.0, float(np.log10(held["c"]))) if "c" in held else None
+    line = fit_line(life, level, slope=held.get("beta"), through=through)
+    if abs(line.slope) < 1e-6 or abs(line.intercept) >= lives.LARGEST_EXPONENT:
+        raise lives.no_trend(model)
+    return (
+        line,
+        {"c": raised(line.estimate(1, 0)), "beta": line.estimate(0, 1)},
+        ("log10 c", "beta"),
     )
 
 

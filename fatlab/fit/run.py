@@ -49,7 +49,7 @@ def run_fit(
         update={
             "equation": model.equation,
             "condition": _shared(conditions) if condition is None else condition,
-            "options": fit.options | ({"pool": True} if condition is None else {}),
+            "options": {**model.settings, **({"pool": True} if condition is None else {})},
             "parameters": {
                 spec.name: fit.parameters[spec.name].model_copy(update={"unit": spec.unit})
                 for spec in model.parameters

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
@@ -12,6 +12,7 @@ from fatlab.laws.record import Condition, Fit, Points
 from fatlab.units import Array, for_display
 
 Values = Mapping[str, float]
+Setting = bool | int | float | str
 Family = Literal["plasticity", "life", "limit"]
 
 EVERY_CONDITION = tuple(Condition.model_fields)
@@ -71,6 +72,16 @@ class ParameterSpec:
 
 
 @dataclass(frozen=True)
+class Option:
+    """A choice that the analyst makes about a model or its fit."""
+
+    name: str
+    title: str
+    choices: tuple[Setting, ...]
+    """The first is the default."""
+
+
+@dataclass(frozen=True)
 class Plot:
     """A fit over its data.
 
@@ -116,6 +127,23 @@ class Model:
     """The quantities of a fit's valid range."""
     spellings: Callable[[Values], list[str]] = field(default=lambda values: [])
     """The same parameters in other common notations."""
+
+    options: tuple[Option, ...] = ()
+    settings: Mapping[str, Setting] = field(default_factory=dict)
+    """The value of each option, once the model is `configured`."""
+
+    def configured(self, chosen: Mapping[str, Setting]) -> "Model":
+        """This model with its options set as `chosen`, or else to their defaults."""
+        options = {option.name: option for option in self.options}
+        for name, value in chosen.items():
+            if name not in options:
+                known = f"Its options are: {', '.join(options)}." if options else "It has none."
+                raise InputError(f"{self.name} has no option '{name}'.", known)
+            if value not in options[name].choices:
+                choices = ", ".join(map(str, options[name].choices))
+                raise InputError(f"{name} cannot be {value}.", f"Use one of: {choices}.")
+        defaults = {name: option.choices[0] for name, option in options.items()}
+        return replace(self, settings={**defaults, **chosen})
 
     def parameter(self, name: str) -> ParameterSpec:
         for spec in self.parameters:

@@ -4,9 +4,11 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from fatlab.laws.model import Model, ParameterSpec, Plot, Quantity, Values
+from fatlab.laws.model import Model, Option, ParameterSpec, Plot, Quantity, Values
 from fatlab.laws.quantities import LIFE, LIFE_RESIDUAL, PREDICTED_LIFE
 from fatlab.units import Array
+
+REGRESSION = Option("regression", "Regression", ("life-on-level", "level-on-life"))
 
 
 def power(x: Array, c: float, beta: float) -> Array:
@@ -53,4 +55,5 @@ def life_curve(
         plots=(power_plot(LIFE, level, "c", "beta"),),
         residual=LIFE_RESIDUAL,
         ranges=(LIFE, level),
+        options=(REGRESSION,),
     )

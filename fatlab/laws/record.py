@@ -123,7 +123,7 @@ class Fit(Record):
     """The span of the tests behind the fit."""
     method: str = ""
     """How the parameters and their intervals were found, in words."""
-    options: dict[str, bool | float | str] = {}
+    options: dict[str, bool | int | float | str] = {}
     covariance: Covariance | None = None
     scatter: float | None = None
     """Standard deviation about the curve, in the unit of quality.rmse."""

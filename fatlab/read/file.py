@@ -9,8 +9,8 @@ from fatlab.read.columns import Header, is_named, read_header
 from fatlab.read.content import Recording, Table
 from fatlab.read.options import Options
 from fatlab.read.text import SEPARATORS, Delimited, open_delimited
-from fatlab.read.vocabulary import recognise
-from fatlab.units import Array, is_unit
+from fatlab.read.vocabulary import DIMENSIONS, recognise
+from fatlab.units import Array, find_unit
 from fatlab.wording import listing
 
 
@@ -49,6 +49,12 @@ def _open(path: Path, options: Options) -> tuple[Delimited, Header]:
         chosen = any(is_named(cell, wanted) for wanted in options.columns.values())
         return chosen or recognise(cell) is not None
 
+    def is_unit(title: str, cell: str) -> bool:
+        channels = [name for name, wanted in options.columns.items() if is_named(title, wanted)]
+        channels += [match.channel] if (match := recognise(title)) else []
+        dimensions = {DIMENSIONS[channel] for channel in channels} - {"count"}
+        return cell != "-" and any(find_unit(name, cell) for name in dimensions if name)
+
     text = open_delimited(path, known, is_unit)
     return text, read_header(text.titles, options)
 
@@ -63,13 +69,17 @@ def _table_kind(text: Delimited, header: Header) -> tables.Kind | None:
     if has(*(level for level in tables.LEVELS if level != "stress_amplitude"), "plastic_strain"):
         return None if _has_peaks(header) and not _lists_specimens(text, header) else "specimens"
     if has("sigma_a", "tau_a") or (has("loading") and has("amplitude", "stress_amplitude")):
-        return "fatigue limits"
+        return "specimens" if has(*tables.OUTCOMES, "cycles") else "fatigue limits"
     if has(*tables.OUTCOMES) or _lists_specimens(text, header):
         return "specimens"
     if strained or _has_peaks(header) or has("time", "cycle"):
         return None
     described = has("specimen", "file") and len(header.candidates) > 1
-    return "specimens" if described or (has("cycles") and has("stress_amplitude")) else None
+    return (
+        "specimens"
+        if described or (has("cycles") and has("stress_amplitude", "amplitude", "stress"))
+        else None
+    )
 
 
 def _has_peaks(header: Header) -> bool:

@@ -36,7 +36,7 @@ def find_files(paths: Sequence[Path]) -> tuple[list[Found], Path]:
         path: Found(path, printable(path.relative_to(root) if root.name or root.root else path))
         for path in files
     }
-    return sorted(found.values(), key=lambda file: natural_order(file.name)), root
+    return sorted(found.values(), key=lambda file: natural_order(file.name.rsplit(".", 1)[0])), root
 
 
 def printable(path: Path) -> str:

@@ -15,6 +15,8 @@ LEVELS = (
     *("plastic_strain_range", "plastic_strain_amplitude"),
     *("plastic_energy", "total_energy", "cumulated_energy"),
 )
+STRESS_LEVELS = ("amplitude", "stress", "force_amplitude", "force")
+"""What may stand for the stress amplitude in a table of lives."""
 OUTCOMES = ("life", "reversals", "runout", "failed", "outcome")
 COMBINED = ("sigma_a", "sigma_m", "tau_a", "tau_m", "phase")
 TENSOR = ("sxx", "syy", "szz", "sxy", "syz", "sxz")
@@ -30,13 +32,12 @@ _CHANNELS: dict[Kind, tuple[str, ...]] = {
         *LEVELS,
         *("file", "cycles", "diameter", "area", "gauge_length", "modulus", "hold", "strain_rate"),
         *("control", "load_ratio", "mean_stress", "stress_max", "stress_min"),
-        *("max_hydrostatic_stress", "loading"),
+        *("max_hydrostatic_stress", "loading", "order", "level", *COMBINED),
     ),
     "fatigue limits": (
         *_DESCRIPTION,
         *COMBINED,
         *("loading", "amplitude", "stress_amplitude", "mean_stress", "load_ratio"),
-        *("cycles", "life", "runout", "failed", "outcome"),
     ),
     "load path": ("point", "time", *TENSOR),
 }
@@ -50,7 +51,14 @@ def read_table(text: Delimited, header: Header, holds: Kind, layout: str) -> Tab
         channels.discard("cycles")
     if holds == "fatigue limits" and header.has("sigma_a", "tau_a"):
         channels -= {"loading", "amplitude", "stress_amplitude", "mean_stress"}
+    if holds == "specimens" and not header.has("stress_amplitude", "stress_range", "stress_max"):
+        channels.add(next((name for name in STRESS_LEVELS if header.has(name)), "amplitude"))
     columns, warnings = header.choose(channels)
+    warnings += [
+        f"'{columns[name].header}' is not said to be an amplitude. It is fitted as given."
+        for name in ("stress", "force")
+        if name in columns
+    ]
     if holds == "specimens":
         _check_levels(header)
     lines = list(itertools.islice(text.lines(), _MOST_ROWS + 1))

@@ -81,7 +81,7 @@ class Delimited:
 
 
 def open_delimited(
-    path: Path, known: Callable[[str], bool], is_unit: Callable[[str], bool]
+    path: Path, known: Callable[[str], bool], is_unit: Callable[[str, str], bool]
 ) -> Delimited:
     """Take as header the first line that, under some separator, has the most `known` cells."""
     encoding, lines = _head(path)
@@ -103,8 +103,9 @@ def open_delimited(
         )
     index, separator, header = found
     below = next(filter(None, (_split(line, separator) for line in lines[index + 1 :])), ())
+    units = (cell.strip("[](){} ") for cell in below)
     has_units = all(_UNIT_CELL.fullmatch(cell) for cell in below) and any(
-        is_unit(cell.strip("[](){} ")) for cell in below if cell != "-"
+        map(is_unit, header, units)
     )
     return Delimited(path, encoding, separator, index + 1, header, below if has_units else ())
 

@@ -13,7 +13,7 @@ from fatlab.files import Progress
 from fatlab.read.content import Fact, Recording
 from fatlab.read.folder import find_files, printable
 from fatlab.read.options import Options
-from fatlab.read.tables import LEVELS
+from fatlab.read.tables import LEVELS, STRESS_LEVELS
 from fatlab.reduce.facts import by_specimen, facts_of, of_rows
 from fatlab.reduce.intake import Intake
 from fatlab.reduce.join import File, SheetRow, Test, join
@@ -116,7 +116,7 @@ def _sources(rows: Sequence[SheetRow]) -> dict[str, str]:
 def _of_rows(rows: Sequence[SheetRow], intake: Intake) -> Specimen | None:
     first, facts = rows[0], intake.options.facts | of_rows(rows)
     warnings = [text for row in rows for text in row.file.content.warnings]
-    results = facts.keys() & {*LEVELS, "stress_max"}
+    results = facts.keys() & {*LEVELS, *STRESS_LEVELS, "stress_max", "sigma_a", "tau_a"}
     if intake.recordings and first.name:
         results -= {"strain_amplitude", "strain_range"}  # only what was asked of the machine
         warnings.append("It has no usable recording, so its values come from the table.")
@@ -129,6 +129,7 @@ def _of_rows(rows: Sequence[SheetRow], intake: Intake) -> Specimen | None:
         intake.skip(first.file.name, error, first.row.line)
         return None
     name = first.name or f"{PurePosixPath(first.file.name).stem} line {first.row.line}"
+    facts.setdefault("order", first.row.line)
     return specimen_of_row(name, facts, _sources(rows), warnings)
 
 

@@ -1,5 +1,6 @@
 """What a sheet says of a specimen or a limit, as the fields of a Subject."""
 
+import math
 import re
 from collections.abc import Mapping
 from typing import Any
@@ -30,6 +31,11 @@ def described(
         "sources": tuple(Source(specimen=name, file=f, sha256=sha) for f, sha in sources.items()),
         "warnings": tuple(dict.fromkeys(warnings)),
     }
+
+
+def section(facts: Mapping[str, Fact]) -> float | None:
+    """The cross-section in mm², if the facts give one."""
+    return float(facts.get("area") or math.pi / 4 * float(facts.get("diameter", 0)) ** 2) or None
 
 
 def stated_life(facts: Mapping[str, Fact]) -> int | float | None:

@@ -11,8 +11,6 @@ from fatlab.read.options import Options
 from fatlab.reduce.join import File, SheetRow
 from fatlab.reduce.specimen import Skipped
 
-_OUTCOMES = {"cycles", "life", "runout", "failed", "outcome"}
-
 
 @dataclass
 class Intake:
@@ -60,11 +58,3 @@ def _check_use(content: Recording | Table) -> None:
         )
     if content.holds == "load path":
         raise InputError("It is a load path, not a test result.", "No fit needs it.")
-    outcomes = _OUTCOMES & content.columns.keys()
-    if content.holds == "fatigue limits" and outcomes:
-        raise InputError(
-            "The rows are single specimens with their lives, and fatlab does not estimate a "
-            "fatigue limit from those.",
-            "Give one row a limit, with 'loading', 'amplitude [MPa]' and 'mean [MPa]' only.",
-            column=content.columns[min(outcomes)].header,
-        )

@@ -12,7 +12,7 @@ from fatlab.read.content import Fact
 from fatlab.reduce.description import described, stated_life
 from fatlab.reduce.life import find_life
 from fatlab.reduce.signals import Cycles, merged
-from fatlab.reduce.specimen import History, Loop, Midlife, Specimen
+from fatlab.reduce.specimen import History, Loop, Midlife, Specimen, Trace
 from fatlab.wording import number
 
 T = TypeVar("T")
@@ -32,6 +32,9 @@ def specimen_of_cycles(
 ) -> Specimen:
     """`parts` has the files of peaks first, as their peaks are the machine's own."""
     warnings = [*warnings, *(text for part in parts for text in part.warnings)]
+    trace = next((part.trace for part in parts if part.trace), None)
+    if trace and not any(part.history.cycle.size for part in parts):
+        return _not_cyclic(name, trace, facts, sources, warnings)
     history = merged([part.history for part in parts if part.counted] or [parts[0].history])
     counted = any(part.counted for part in parts)
     stored = sorted((loop for part in parts for loop in part.loops), key=lambda loop: loop.cycle)
@@ -73,7 +76,31 @@ def specimen_of_cycles(
         variable_amplitude=variable,
         midlife=midlife,
         history=history,
+        trace=trace,
         loops=_kept(stored, middle),
+    )
+
+
+def _not_cyclic(
+    name: str,
+    trace: Trace,
+    facts: Mapping[str, Fact],
+    sources: Mapping[str, str],
+    warnings: list[str],
+) -> Specimen:
+    """A tension test, or a history in which no loop closes."""
+    if trace.strain.size < _FEWEST_POINTS or not np.ptp(trace.strain) or not np.ptp(trace.stress):
+        raise InputError(
+            "The recording holds no closed stress-strain loop.",
+            "Give a cyclic test with at least one whole cycle of six or more points.",
+        )
+    warnings.append("The recording holds no closed loop, so it has no life or energy.")
+    return Specimen(
+        **described(name, facts, sources, warnings),
+        life_rule="none: the test is not cyclic",
+        modulus=float(facts["modulus"]) if "modulus" in facts else None,
+        modulus_given="modulus" in facts,
+        trace=trace,
     )
 
 
@@ -163,6 +190,7 @@ def _from_loop(loop: Loop, modulus: float | None) -> Midlife:
         cycle=loop.cycle,
         stress_max=high,
         stress_min=low,
+        stress_amplitude=(high - low) / 2,
         strain_range=span,
         plastic_strain_range=measures.plastic_strain_range(loop.strain, loop.stress),
         plastic_strain_range_from_modulus=modulus
@@ -180,6 +208,7 @@ def _from_peaks(history: History, half: float) -> Midlife:
         cycle=int(history.cycle[row]),
         stress_max=history.stress_max[row],
         stress_min=history.stress_min[row],
+        stress_amplitude=(history.stress_max[row] - history.stress_min[row]) / 2,
         strain_range=span if np.isfinite(span) else None,
     )
 

@@ -8,26 +8,43 @@ from fatlab.errors import InputError
 from fatlab.laws import loop as measures
 from fatlab.read.content import Fact
 from fatlab.read.tables import COMBINED
-from fatlab.reduce.description import described, stated_life
-from fatlab.reduce.specimen import Limit, Midlife, Specimen
+from fatlab.reduce.description import described, section, stated_life
+from fatlab.reduce.specimen import Limit, Load, Midlife, Specimen
 
 
 def specimen_of_row(
     name: str, facts: Mapping[str, Fact], sources: Mapping[str, str], warnings: list[str]
 ) -> Specimen:
     given = {key: value for key, value in facts.items() if isinstance(value, float)}
-    midlife, derived = _midlife(given)
+    load = _load(facts) if facts.keys() & {"loading", "sigma_a", "tau_a"} else None
+    midlife, derived = _midlife(given | _levels(given, load))
     life = stated_life(facts)
     return Specimen(
         **described(name, facts, sources, warnings + derived),
         life=life,
         runout=bool(facts.get("runout")),
+        outcome_stated="runout" in facts,
+        load=load,
+        order=float(facts["order"]),
+        level=str(facts["level"]) if "level" in facts else None,
         life_rule="given in the table" if life else "none: the table gives no life",
         modulus=given.get("modulus"),
         modulus_given="modulus" in given,
         cumulated_energy=given.get("cumulated_energy"),
         midlife=midlife,
     )
+
+
+def _levels(given: Mapping[str, float], load: Load | None) -> dict[str, float]:
+    """The amplitudes of stress and force, under their plain names."""
+    force = given.get("force_amplitude", given.get("force"))
+    stress = given.get("amplitude", given.get("stress"))
+    if load and not (load.sigma_a and load.tau_a):
+        stress = load.sigma_a or load.tau_a
+    if force is not None and (area := section(given)):
+        stress = force / area
+    levels = {"force_amplitude": force, "stress_amplitude": given.get("stress_amplitude", stress)}
+    return {name: value for name, value in levels.items() if value is not None}
 
 
 def _range(given: Mapping[str, float], of: str) -> float | None:
@@ -41,6 +58,8 @@ def _midlife(given: Mapping[str, float]) -> tuple[Midlife, list[str]]:
         mean = given.get("mean_stress", 0.0 if high is None else high - span / 2)
         if {"mean_stress", "stress_max"} & given.keys() or given.get("load_ratio", -1) == -1:
             high, low = mean + span / 2, mean - span / 2
+    if span is None and high is not None and low is not None:
+        span = high - low
     strain, plastic = _range(given, "strain"), _range(given, "plastic_strain")
     area, total = given.get("plastic_energy"), given.get("total_energy")
     from_modulus, warnings = None, []
@@ -57,6 +76,9 @@ def _midlife(given: Mapping[str, float]) -> tuple[Midlife, list[str]]:
     midlife = Midlife(
         stress_max=high,
         stress_min=low,
+        stress_amplitude=None if span is None else span / 2,
+        force_amplitude=None if span is not None else given.get("force_amplitude"),
+        max_hydrostatic_stress=given.get("max_hydrostatic_stress"),
         strain_range=strain,
         plastic_strain_range=plastic,
         plastic_strain_range_from_modulus=from_modulus,
@@ -66,22 +88,27 @@ def _midlife(given: Mapping[str, float]) -> tuple[Midlife, list[str]]:
     return midlife, warnings
 
 
-def limit_of_row(
-    facts: Mapping[str, Fact], sources: Mapping[str, str], warnings: list[str]
-) -> Limit:
+def _load(facts: Mapping[str, Fact]) -> Load:
     stresses = {key: float(facts.get(key, 0.0)) for key in COMBINED}
-    if "loading" in facts:
+    if "loading" in facts and not facts.keys() & {"sigma_a", "tau_a"}:
         kind = "tau" if facts["loading"] == "torsion" else "sigma"
         amplitude = float(facts.get("amplitude", facts.get("stress_amplitude", 0.0)))
         stresses[f"{kind}_a"] = amplitude
         stresses[f"{kind}_m"] = _mean(facts, amplitude)
-    amplitudes = stresses["sigma_a"], stresses["tau_a"]
+    return Load(loading=str(facts["loading"]) if "loading" in facts else None, **stresses)
+
+
+def limit_of_row(
+    facts: Mapping[str, Fact], sources: Mapping[str, str], warnings: list[str]
+) -> Limit:
+    load = _load(facts)
+    amplitudes = load.sigma_a, load.tau_a
     if min(amplitudes) < 0 or max(amplitudes) == 0:
         raise InputError(
             "The row has no loading with a positive amplitude.", "Fill both in, or delete the row."
         )
-    name = str(facts.get("specimen") or _limit_name(str(facts.get("loading", "")), stresses))
-    return Limit(**described(name, facts, sources, warnings), **stresses)
+    name = str(facts.get("specimen") or load.title)
+    return Limit(**described(name, facts, sources, warnings), **dict(load))
 
 
 def _mean(facts: Mapping[str, Fact], amplitude: float) -> float:
@@ -91,13 +118,3 @@ def _mean(facts: Mapping[str, Fact], amplitude: float) -> float:
     if (ratio := float(facts.get("load_ratio", -1))) == 1:
         raise InputError("A load ratio of 1 is no cycle.", "Correct it, or give the mean stress.")
     return amplitude * (1 + ratio) / (1 - ratio)
-
-
-def _limit_name(loading: str, stresses: Mapping[str, float]) -> str:
-    parts = []
-    for kind, symbol in (("sigma", "σ"), ("tau", "τ")):
-        amplitude, mean = stresses[f"{kind}_a"], stresses[f"{kind}_m"]
-        if amplitude or mean:
-            level = f"{mean:.4g} ± {amplitude:.4g}" if mean else f"±{amplitude:.4g}"
-            parts.append(f"{loading or symbol} {level}")
-    return ", ".join(parts + ([f"{stresses['phase']:g}°"] if stresses["phase"] else []))

@@ -1,7 +1,6 @@
 """One recording as a row a cycle and whole loops."""
 
 import dataclasses
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -11,13 +10,15 @@ from fatlab.errors import InputError
 from fatlab.laws import loop as measures
 from fatlab.read.content import Chunk, Fact, Recording
 from fatlab.reduce import cycles
-from fatlab.reduce.specimen import History, Loop
+from fatlab.reduce.description import section
+from fatlab.reduce.specimen import History, Loop, Trace
 from fatlab.units import Array
 from fatlab.wording import count, number
 
 _WIDEST_TEMPERATURE_SWING = 50.0
 _WIDEST_STRAIN_RANGE = 0.5
 _STRONGEST = 1e4
+_LONGEST_TRACE = 200_000
 _FROM_FORCE = {"force": "stress", "force_max": "stress_max", "force_min": "stress_min"}
 _COLUMNS = [column.name for column in dataclasses.fields(History)]
 
@@ -26,6 +27,7 @@ _COLUMNS = [column.name for column in dataclasses.fields(History)]
 class Cycles:
     history: History
     loops: tuple[Loop, ...] = ()
+    trace: Trace | None = None
     temperature: float | None = None
     counted: bool = True
     """The cycle numbers are those of the test, not just those of the stored loops."""
@@ -36,10 +38,9 @@ def cycles_of(recording: Recording, data: Chunk, facts: Mapping[str, Fact]) -> C
     values = _as_stress_and_strain(recording, data.values, facts)
     temperature, warnings = _temperature(values)
     cut = _from_peaks(values) if recording.holds == "peaks" else _from_loops(values)
-    if np.nanmax(np.abs(cut.history.stress_max)) > _STRONGEST:
+    if (peak := np.nanmax(np.abs(values.get("stress", values.get("stress_max", 0))))) > _STRONGEST:
         raise InputError(
-            f"The stress reaches {number(np.nanmax(np.abs(cut.history.stress_max)))} MPa, "
-            "which no material bears.",
+            f"The stress reaches {number(peak)} MPa, which no material bears.",
             "Check its unit (--unit stress=UNIT) and the cross-section.",
         )
     warnings = [*recording.warnings, *data.warnings, *warnings, *cut.warnings]
@@ -63,13 +64,12 @@ def _as_stress_and_strain(
 ) -> dict[str, Array]:
     values = dict(raw)
     for force in _FROM_FORCE.keys() & values.keys():
-        if "area" not in facts and "diameter" not in facts:
+        if (area := section(facts)) is None:
             raise InputError(
                 "The file gives force, and the specimen's cross-section is not known.",
                 "Give --diameter MM or --area MM2, or add a specimen sheet with 'diameter [mm]'.",
                 column=recording.columns[force].header,
             )
-        area = float(facts.get("area") or math.pi / 4 * float(facts["diameter"]) ** 2)
         values[_FROM_FORCE[force]] = values.pop(force) / area
     if "travel" in values:
         if "gauge_length" not in facts:
@@ -149,6 +149,14 @@ def _from_loops(values: Mapping[str, Array]) -> Cycles:
     if time is not None and not np.isfinite(time).all():
         time = None
     pieces, counted = _cut(rows, time, warnings)
+    head = slice(_LONGEST_TRACE)
+    trace = Trace(
+        strain[head].copy(), stress[head].copy(), None if time is None else time[head].copy()
+    )
+    if not pieces:
+        return Cycles(History(), trace=trace, warnings=tuple(warnings))
+    numbers = np.unique(rows.get("cycle", [1]))
+    unbroken = counted and numbers[0] <= 1 and np.all(np.diff(numbers) == 1)
     loops = {
         piece.cycle: Loop(
             piece.cycle,
@@ -163,7 +171,9 @@ def _from_loops(values: Mapping[str, Array]) -> Cycles:
     history = merged([History(*table.T)])
     _check_sense(history, [loop for loop in loops.values() if loop.closed])
     ordered = tuple(loops[cycle] for cycle in sorted(loops))
-    return Cycles(history, ordered, counted=counted, warnings=tuple(warnings))
+    return Cycles(
+        history, ordered, trace if unbroken else None, counted=counted, warnings=tuple(warnings)
+    )
 
 
 def _cut(
@@ -182,11 +192,6 @@ def _cut(
                 "The cycle column never changes, so cycles are counted from the strain."
             )
         counted = time is None or not cycles.has_gaps(pieces, time)
-    if not pieces:
-        raise InputError(
-            "The recording holds no closed stress-strain loop.",
-            "Give a cyclic test with at least one whole cycle of six or more points.",
-        )
     return pieces, counted
 
 

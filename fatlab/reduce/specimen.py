@@ -24,14 +24,32 @@ class Subject(Condition, _Named):
     warnings: tuple[str, ...] = ()
 
 
-class Limit(Subject):
-    """A fatigue limit: σ = σm + σa sin ωt with τ = τm + τa sin(ωt − phase), in MPa and degrees."""
+class Load(Record):
+    """σ = σm + σa sin ωt with τ = τm + τa sin(ωt − phase), in MPa and degrees."""
 
+    loading: str | None = None
+    """Tension, bending or torsion, where the table says which."""
     sigma_a: float = 0.0
     sigma_m: float = 0.0
     tau_a: float = 0.0
     tau_m: float = 0.0
     phase: float = 0.0
+
+    @property
+    def title(self) -> str:
+        parts = []
+        for symbol, amplitude, mean in (
+            ("σ", self.sigma_a, self.sigma_m),
+            ("τ", self.tau_a, self.tau_m),
+        ):
+            if amplitude or mean:
+                level = f"{mean:.4g} ± {amplitude:.4g}" if mean else f"±{amplitude:.4g}"
+                parts.append(f"{self.loading or symbol} {level}")
+        return ", ".join(parts + ([f"{self.phase:g}°"] if self.phase else []))
+
+
+class Limit(Load, Subject):
+    """A fatigue limit."""
 
 
 class Midlife(Record):
@@ -40,6 +58,11 @@ class Midlife(Record):
     cycle: int | None = None
     stress_max: float | None = None
     stress_min: float | None = None
+    stress_amplitude: float | None = None
+    """A shear stress, under torsion."""
+    force_amplitude: float | None = None
+    """N, where a table gives force and no cross-section."""
+    max_hydrostatic_stress: float | None = None
     strain_range: float | None = None
     plastic_strain_range: float | None = None
     """The loop's width at mean stress."""
@@ -57,6 +80,14 @@ class Result(Subject):
     life: int | float | None = None
     """Cycles to failure, or the cycles that a run-out survived."""
     runout: bool = False
+    outcome_stated: bool = False
+    """A table says failed or run-out, which a staircase can use even with no life."""
+    load: Load | None = None
+    """Where a table gives the kind of loading."""
+    order: float | None = None
+    """Its place in the series of tests: the table's own number, else its line."""
+    level: str | None = None
+    """The name of its nominal level, where a table gives one."""
     life_rule: str = ""
     life_confirmed: bool = True
     recorded_life: int | None = None
@@ -80,6 +111,15 @@ class Loop:
     stress: Array
     time: Array | None = None
     closed: bool = True
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """A recording's rows from the untested specimen on, with no cycle missing."""
+
+    strain: Array
+    stress: Array
+    time: Array | None = None
 
 
 def _no_rows() -> Array:
@@ -106,6 +146,8 @@ class Specimen(Result):
 
     history: History = Field(default=History(), exclude=True, repr=False)
     loops: tuple[Loop, ...] = Field(default=(), exclude=True, repr=False)
+    trace: Trace | None = Field(default=None, exclude=True, repr=False)
+    """None where only some loops were stored. Of a long test, its start."""
 
     @property
     def stabilised(self) -> Loop | None:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Literal
 
+from fatlab.laws.model import Setting
 from fatlab.laws.record import Condition, Record
 
 
@@ -25,6 +26,13 @@ class Hold(Record):
     value: float | None
 
 
+class Choose(Record):
+    edit: Literal["choose"] = "choose"
+    model: str
+    option: str
+    value: Setting
+
+
 class Pool(Record):
     edit: Literal["pool"] = "pool"
     pool: bool
@@ -35,7 +43,7 @@ class Name(Record):
     material: str
 
 
-Edit = Use | Hold | Pool | Name
+Edit = Use | Hold | Choose | Pool | Name
 
 
 @dataclass(frozen=True)
@@ -57,6 +65,9 @@ class Choices:
     def excluded(self, default: Mapping[str, str]) -> dict[str, str]:
         reasons = {**default, **{e.name: e.reason for e in self.edits if isinstance(e, Use)}}
         return {name: reason for name, reason in reasons.items() if reason}
+
+    def options(self, model: str) -> dict[str, Setting]:
+        return {e.option: e.value for e in self.edits if isinstance(e, Choose) and e.model == model}
 
     def held(self, model: str, condition: Condition | None) -> dict[str, float]:
         values = {

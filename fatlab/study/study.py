@@ -3,6 +3,7 @@
 import os
 from collections.abc import Hashable, Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 from fatlab._version import __version__
 from fatlab.card.record import FORMAT, VERSION, Card, Material
@@ -12,12 +13,12 @@ from fatlab.files import Progress, no_progress
 from fatlab.fit.conditions import by_condition
 from fatlab.fit.run import run_fit
 from fatlab.laws.catalogue import all_models, model_named
-from fatlab.laws.model import Model
+from fatlab.laws.model import Model, Setting
 from fatlab.laws.record import Condition, Fit, NotFitted
 from fatlab.read.options import Options
 from fatlab.reduce.campaign import Campaign, reduce_paths
 from fatlab.reduce.specimen import Limit, Skipped, Specimen, Subject
-from fatlab.study.edits import Choices, Edit, Hold, Name, Pool, Use
+from fatlab.study.edits import Choices, Choose, Edit, Hold, Name, Pool, Use
 from fatlab.wording import listing
 
 _MOST_CACHED = 64
@@ -39,26 +40,15 @@ class Study:
 
     @classmethod
     def open(
-        cls,
-        *paths: str | os.PathLike[str],
-        diameter: float | None = None,
-        area: float | None = None,
-        gauge_length: float | None = None,
-        temperature: float | None = None,
-        modulus: float | None = None,
-        units: Mapping[str, str] | None = None,
-        columns: Mapping[str, str] | None = None,
-        progress: Progress = no_progress,
+        cls, *paths: str | os.PathLike[str], progress: Progress = no_progress, **options: Any
     ) -> "Study":
         """Read and reduce files and folders.
 
-        The facts (mm, mm², °C, MPa) serve the specimens that lack them. `units` and `columns`
-        give a unit or a header by channel. `progress(share, step)` cancels by raising.
+        `options` are the command line's flags for reading, such as `diameter=6` or
+        `units={"strain": "%"}`. `progress(share, step)` cancels by raising.
         """
-        options = Options(
-            diameter, area, gauge_length, temperature, modulus, units or {}, columns or {}
-        )
-        return cls(reduce_paths([Path(path) for path in paths], options, progress), Choices(), {})
+        campaign = reduce_paths([Path(path) for path in paths], Options(**options), progress)
+        return cls(campaign, Choices(), {})
 
     @property
     def material(self) -> str:
@@ -89,9 +79,13 @@ class Study:
     def held(self, model: str, condition: Condition | None = None) -> dict[str, float]:
         return self._choices.held(model, condition)
 
+    def model(self, name: str) -> Model:
+        """A model's declaration, with the options chosen for it."""
+        return model_named(name).configured(self._choices.options(name))
+
     def conditions(self, model: str) -> dict[Condition, list[Subject]]:
         """The specimens or limits of each condition that `model` keeps apart."""
-        declared = model_named(model)
+        declared = self.model(model)
         return by_condition(self._subjects(declared), declared.splits)
 
     def named(self, material: str) -> "Study":
@@ -107,12 +101,17 @@ class Study:
     def include(self, name: str) -> "Study":
         return self._then(Use(name=self._known(name), reason=None))
 
+    def with_options(self, model: str, options: Mapping[str, Setting]) -> "Study":
+        """Set options of a model, by the names of the command line's flags."""
+        model_named(model).configured(options)
+        return self._then(*(Choose(model=model, option=n, value=v) for n, v in options.items()))
+
     def hold(
         self, model: str, values: Mapping[str, float | None], condition: Condition | None = None
     ) -> "Study":
         """Hold parameters at `values`, or free those given None; in one condition, or in all."""
         for name, value in values.items():
-            spec = model_named(model).parameter(name)
+            spec = self.model(model).parameter(name)
             if value is not None:
                 spec.check(value)
         return self._then(
@@ -131,12 +130,16 @@ class Study:
 
     def outcomes(self, model: str) -> list[Fit | NotFitted]:
         """For each condition, its fit or the reason why there is none."""
-        declared = model_named(model)
+        declared = self.model(model)
         return [self._outcome(declared, *group) for group in self._groups(declared)]
 
     def card(self, progress: Progress = no_progress) -> Card:
         """Every fit that the data supports, and the reason for each that it does not."""
-        work = [(model, *group) for model in all_models().values() for group in self._groups(model)]
+        work = [
+            (model, *group)
+            for model in map(self.model, all_models())
+            for group in self._groups(model)
+        ]
         outcomes = []
         for index, (model, condition, subjects) in enumerate(work):
             progress(index / len(work), f"Fitting {model.name}")
@@ -187,7 +190,11 @@ class Study:
     ) -> Fit | NotFitted:
         held, reasons = self._choices.held(model.name, condition), self.excluded
         excluded = {s.name: reasons[s.name] for s in subjects if s.name in reasons}
-        key = (model.name, condition, frozenset(held.items()), frozenset(excluded.items()))
+        key = (
+            model.name,
+            condition,
+            *(frozenset(d.items()) for d in (model.settings, held, excluded)),
+        )
         if (outcome := self._cache.pop(key, None)) is None:
             try:
                 outcome = run_fit(model, condition, subjects, held, excluded)

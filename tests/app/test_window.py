@@ -63,6 +63,7 @@ def test_a_click_on_a_log_plot_selects_that_specimen(on_example, steel, qtbot):
     place = QPointF(*np.log10([specimen.life, specimen.midlife.plastic_energy]))
     pixel = canvas.mapFromScene(canvas.getViewBox().mapViewToScene(place))
     qtbot.mouseClick(canvas.viewport(), Qt.MouseButton.LeftButton, pos=pixel)
+    qtbot.waitUntil(lambda: on_example.window.session.selection == "S10")
     assert on_example.window.subjects.currentItem().text(0) == "S10"
 
 

@@ -32,7 +32,7 @@ def rows(path):
         LOOP.encode("utf-16"),
         LOOP.encode("utf-16-be"),
         "STRESS (MPa)\tStrain (%)\n312.5\t0.25\n\n-1012.5\t-0.25\t\n",
-        "Test 4\nOperator;X\n\nstrain;stress\n[%];[MPa]\n0,25;312,5\nstrain;stress\n−0,25;-1 012,5\n",
+        "Test 4\nBy;X\n\nstrain;stress\n[%];[MPa]\n0,25;312,5\nstrain;stress\n−0,25;-1 012,5\n",
         'strain_pct,"stress, N/mm²"\n.25,3.125E+02\n-.25,"-1,012.5"\n',
         "# a note\nstrain[mm/mm]   stress[GPa]\n 0.0025   0.3125\n-0.0025  -1.0125\n",
         "Axial Strain [µm/m],Stress Mpa\n2500,312.5\n-2500,-1012.5\n-24",
@@ -45,7 +45,8 @@ def test_one_recording_in_many_spellings(write, content):
 
 
 def test_german_marks_are_told_from_the_whole_file(write):
-    text = "a\nb\nc\nd\ne\nZyklus;Dehnung [%];Spannung [N/mm²]\n1.000;0,25;312,5\n1.001;-0,25;-1.012,5\n"
+    text = "a\nb\nc\nd\ne\nZyklus;Dehnung [%];Spannung [N/mm²]\n"
+    text += "1.000;0,25;312,5\n1.001;-0,25;-1.012,5\n"
     values = signals(write("a.csv", text.encode("cp1252")))
     assert values["cycle"] == approx([1000, 1001])
     assert values["stress"] == approx([312.5, -1012.5])

@@ -18,7 +18,7 @@ def test_files_and_rows_join_by_name(write, tmp_path):
     write("A-10.csv", recording(amplitude=0.002))
     write("sheet.csv", "specimen,temperature [C],comment\na_1,320,first\nA10,20,tenth\nB,20,lost\n")
     study = Study.open(tmp_path)
-    first, tenth = study.specimens
+    tenth, first = study.specimens
     assert first.files == ("A-1 peaks.csv", "deep/er/A-1_loops.csv", "sheet.csv")
     assert (first.name, first.life, first.temperature, first.comment) == ("a_1", 90, 320, "first")
     assert (tenth.name, tenth.comment) == ("A10", "tenth")

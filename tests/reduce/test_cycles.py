@@ -121,7 +121,7 @@ def test_force_and_travel_need_the_specimens_size(reduce):
         ("stress [MPa]", lambda x: 1e3 * x, "no material bears"),
         ("strain [mm/mm]", lambda x: 100 * x, "80.0 %, beyond"),
         ("strain [mm/mm]", lambda x: x / 100, "stiffer than diamond"),
-        ("strain [mm/mm]", lambda x: np.linspace(0, 0.1, x.size), "no closed"),
+        ("strain [mm/mm]", lambda x: 0 * x, "no closed"),
     ],
 )
 def test_signals_that_make_no_sense_are_refused(reduce, name, change, message):

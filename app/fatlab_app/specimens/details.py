@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from fatlab.export import phrases
+from fatlab.export import phrases, subject_tables
 from fatlab.reduce.specimen import Specimen
 from fatlab_app import markup
 
@@ -20,7 +20,7 @@ def details(study: "Study", name: str) -> str:
     life = None
     if isinstance(subject, Specimen):
         cycles = f"{phrases.shown(subject.life)} cycles, " if subject.life else ""
-        life = f"{cycles}{phrases.outcome(subject)}; {subject.life_rule}"
+        life = f"{cycles}{subject_tables.outcome(subject)}; {subject.life_rule}"
     facts = {
         "Left out:": study.excluded.get(name),
         "Life:": life,

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtWidgets import QTableWidget, QTableWidgetItem
 
-from fatlab.export import phrases
+from fatlab.export import phrases, subject_tables
 
 if TYPE_CHECKING:
     from fatlab import Study
@@ -35,8 +35,12 @@ class ResultTable(QTableWidget):
         with QSignalBlocker(self):
             if subjects is not self._shown:
                 self._shown, self._names = subjects, [subject.name for subject in subjects]
-                fields = phrases.SPECIMEN_FIELDS if study.specimens else phrases.LIMIT_FIELDS
-                self._fill([field.title for field in fields], phrases.rows(fields, subjects))
+                fields = (
+                    subject_tables.SPECIMEN_FIELDS
+                    if study.specimens
+                    else subject_tables.LIMIT_FIELDS
+                )
+                self._fill([field.title for field in fields], subject_tables.rows(fields, subjects))
             if selection in self._names:
                 self.selectRow(self._names.index(selection))
             else:

@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 from openpyxl import Workbook
 
 from fatlab.card.record import FORMAT, Card
-from fatlab.export import phrases
+from fatlab.export import phrases, subject_tables
 from fatlab.export.workbook import fits
 from fatlab.export.workbook.sheet import Sheet, clean
 from fatlab.laws.catalogue import all_models
@@ -72,14 +72,14 @@ def _summary(book: Workbook, card: Card, known: list[Fit]) -> None:
 
 def _specimens(book: Workbook, card: Card) -> None:
     for name, fields, subjects in (
-        ("Specimens", phrases.SPECIMEN_FIELDS, card.specimens),
-        ("Fatigue limits", phrases.LIMIT_FIELDS, card.limits),
+        ("Specimens", subject_tables.SPECIMEN_FIELDS, card.specimens),
+        ("Fatigue limits", subject_tables.LIMIT_FIELDS, card.limits),
     ):
         if not subjects:
             continue
         widths = [_WIDE_FIELDS.get(field.title, 13.5) for field in fields]
         sheet = Sheet(book, name, [*widths, 60], landscape=True)
-        rows = phrases.rows(fields, subjects)
+        rows = subject_tables.rows(fields, subjects)
         sheet.table(
             [*(field.title for field in fields), "Warnings"],
             [[*row, "\n".join(s.warnings)] for row, s in zip(rows, subjects, strict=True)],

@@ -1,0 +1,67 @@
+"""The commands that read and reduce."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from fatlab.cli import flags
+from fatlab.cli.flags import File, Json, Paths, reads_files
+
+if TYPE_CHECKING:
+    from fatlab.study.study import Study
+
+
+@reads_files
+def inspect(file: File, options: Any, as_json: Json = False) -> None:
+    """Say how a file is read."""
+    from fatlab.cli import terminal
+    from fatlab.read.report import report
+
+    found = report(file, options)
+    terminal.warn(found["warnings"])
+    if as_json:
+        return terminal.print_json(found)
+    terminal.say(f"{file}: {found['kind']} of {found['layout']}; {found['rows']} rows\n")
+    rows = [
+        [name, c["column"], c["unit"] or "", c["reason"]] for name, c in found["channels"].items()
+    ]
+    terminal.table(["Channel", "Column", "Unit", "Why"], rows)
+    if found["unused"]:
+        terminal.say(f"\nNot read: {', '.join(found['unused'])}")
+    return None
+
+
+@reads_files
+def reduce(paths: Paths, options: Any, as_json: Json = False) -> None:
+    """Give one result a specimen."""
+    from fatlab.cli import terminal
+    from fatlab.export import subject_tables
+
+    study = open_study(paths, options)
+    for subject in (*study.specimens, *study.limits):
+        terminal.warn(subject.warnings, subject.name)
+    if as_json:
+        parts = {"specimens": study.specimens, "limits": study.limits, "skipped": study.skipped}
+        return terminal.print_json({key: terminal.plain(records) for key, records in parts.items()})
+    for fields, subjects in (
+        (subject_tables.MAIN_FIELDS, study.specimens),
+        (subject_tables.LIMIT_FIELDS, study.limits),
+    ):
+        if subjects:
+            terminal.table([field.title for field in fields], subject_tables.rows(fields, subjects))
+            terminal.say()
+    return None
+
+
+def open_study(
+    paths: list[Path], options: Any, pool: bool = False, exclude: list[str] | None = None
+) -> "Study":
+    from fatlab.cli import terminal
+    from fatlab.study.study import Study
+
+    with terminal.progress() as progress:
+        study = Study.open(*paths, **vars(options), progress=progress).pooled(pool)
+    terminal.warn_skipped(study.skipped)
+    with flags.usage("--exclude"):
+        for name in exclude or ():
+            study = study.exclude(name)
+    return study
