@@ -30,7 +30,7 @@ def number(value: float | None, stderr: float | None = None, digits: int = 4) ->
 
 
 def count(n: int, noun: str) -> str:
-    return f"{n} {noun}{'' if n == 1 else 's'}"
+    return f"{n} {noun}{'' if n == 1 else 'es' if noun.endswith('s') else 's'}"
 
 
 def listing(names: Iterable[str], most: int | None = None) -> str:

@@ -9,7 +9,7 @@ from pydantic import ValidationError
 from fatlab.card.record import FORMAT, VERSION, Card
 from fatlab.errors import InputError, located
 from fatlab.files import unreadable
-from fatlab.laws.catalogue import all_models
+from fatlab.laws.catalogue import all_models, model_of
 from fatlab.laws.record import Fit
 from fatlab.wording import listing
 
@@ -52,8 +52,12 @@ def _document(file: Path) -> object:
 
 def _check(fit: Fit) -> None:
     """A model that this version does not know is carried along unchecked."""
-    if (model := all_models().get(fit.model)) is None:
+    if fit.model not in all_models():
         return
+    model = model_of(fit)
+    for spec in model.derived:
+        if spec.name in fit.derived:
+            spec.check(fit.derived[spec.name].value)
     if missing := [spec.name for spec in model.parameters if spec.name not in fit.parameters]:
         raise InputError(f"The {fit.model} fit has no {listing(missing)}.", "Add what is missing.")
     for name, parameter in fit.parameters.items():

@@ -4,7 +4,7 @@ from typing import Any, Final, Literal
 
 from pydantic import Field
 
-from fatlab.laws.record import Fit, NotFitted, Record
+from fatlab.laws.record import Comparison, Fit, NotFitted, Record, TemperatureTable
 from fatlab.reduce.specimen import Limit, Result, Skipped
 
 FORMAT: Final = "fatlab-card"
@@ -27,6 +27,8 @@ class Card(Record):
     """The program and its version."""
     fits: tuple[Fit, ...]
     not_fitted: tuple[NotFitted, ...] = ()
+    comparisons: tuple[Comparison, ...] = ()
+    temperature_tables: tuple[TemperatureTable, ...] = ()
     specimens: tuple[Result, ...] = ()
     limits: tuple[Limit, ...] = ()
     skipped: tuple[Skipped, ...] = ()

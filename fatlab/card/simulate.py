@@ -1,6 +1,7 @@
-"""A card's stress response to a strain history."""
+"""A card's response to a history of strain or of stress."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -8,15 +9,18 @@ from numpy.typing import ArrayLike
 
 from fatlab.card.record import Card
 from fatlab.errors import InputError, located
+from fatlab.laws import masing
 from fatlab.laws.catalogue import all_models
-from fatlab.laws.quantities import STRAIN_AMPLITUDE
+from fatlab.laws.quantities import STRAIN_AMPLITUDE, STRESS_AMPLITUDE
 from fatlab.laws.record import TEMPERATURE_SPAN, Fit
-from fatlab.read.file import read_strain
+from fatlab.laws.response import respond, vector
+from fatlab.read.file import read_history
 from fatlab.read.options import Options
 from fatlab.units import Array
 from fatlab.wording import listing, number
 
-_LARGEST_STRAIN = 1.0
+_LARGEST = {"strain": 1.0, "stress": 1e5}
+_CURVE = "ramberg-osgood"
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,57 +31,124 @@ class Response:
     stress: Array
     warnings: tuple[str, ...]
 
+    def as_text(self) -> str:
+        """A tab-separated table that fatlab reads back."""
+        rows = (f"{a:14.8f}\t{b:12.4f}\n" for a, b in zip(self.strain, self.stress, strict=True))
+        return "strain [mm/mm]\tstress [MPa]\n" + "".join(rows)
+
 
 def simulate(
-    card: Card, strain: ArrayLike, *, model: str | None = None, temperature: float | None = None
+    card: Card,
+    strain: ArrayLike | None = None,
+    *,
+    stress: ArrayLike | None = None,
+    time: ArrayLike | None = None,
+    model: str | None = None,
+    temperature: float | None = None,
 ) -> Response:
-    """The uniaxial response to `strain` (mm/mm), from unstrained, unhardened material.
+    """The uniaxial response of untested material to `strain` (mm/mm) or to `stress` (MPa).
 
-    Where several plasticity fits would serve, `model` and `temperature` (°C) must choose one.
+    A viscous law needs `time` (s). Where several plasticity fits would serve, `model` and
+    `temperature` (°C) must choose one.
     """
-    from fatlab.laws.plasticity import response
-
-    path = np.atleast_1d(np.array(strain, dtype=float))
-    if path.ndim != 1 or not path.size or not np.all(np.abs(path) < _LARGEST_STRAIN):
-        raise InputError(
-            "The strain history is empty, or has a blank or a strain of 100 % or more.",
-            "Give one finite strain a row, and check its unit.",
-        )
-    fit = _chosen(card, model, temperature)
-    warnings = []
-    if temperature is not None and fit.condition.temperature is None:
-        warnings.append(f"The fit states no temperature, so it may not hold at {temperature:g} °C.")
-    tested = fit.valid_range.get(STRAIN_AMPLITUDE.name, (0, np.inf))[1]
-    if (reach := np.abs(path).max()) > 1.05 * tested:
-        warnings.append(
-            f"The strain reaches {number(100 * reach, digits=3)} %, beyond the largest amplitude "
-            f"behind the fit, {number(100 * tested, digits=3)} %."
-        )
-    if bound := [name for name, parameter in fit.parameters.items() if parameter.at_bound]:
-        warnings.append(f"The fit ended with {listing(bound)} at a bound. See its warnings.")
-    return Response(path, response(path, **fit.values), tuple(warnings))
+    if (strain is None) == (stress is None):
+        raise InputError("A history is one of strain or one of stress.", "Give exactly one.")
+    fit = chosen_fit(card, model, temperature)
+    found = run(
+        fit, "strain" if stress is None else "stress", strain if stress is None else stress, time
+    )
+    return replace(found, warnings=(*temperature_doubts(fit, temperature), *found.warnings))
 
 
-def simulate_file(
-    card: Card, path: Path, options: Options, model: str | None, temperature: float | None
-) -> Response:
+def run_file(fit: Fit, path: Path, options: Options, control: str | None = None) -> Response:
+    """The strain drives the law where the file has both, unless `control` says stress."""
     with located(path):
-        strain, read = read_strain(path, options)
-        if blanks := np.flatnonzero(np.isnan(strain)).tolist():
-            raise InputError(f"Row {blanks[0] + 1} of the data has no strain.", "Fill it in.")
-    found = simulate(card, strain, model=model, temperature=temperature)
-    return Response(found.strain, found.stress, (*read, *found.warnings))
+        values, warnings = read_history(path, options)
+        control = control or ("strain" if "strain" in values else "stress")
+        if control not in values:
+            raise InputError(
+                f"The file has no {control}.", f"Name it with --column {control}=HEADER."
+            )
+        found = run(fit, control, values[control], values.get("time"))
+    return replace(found, warnings=(*warnings, *found.warnings))
 
 
-def _chosen(card: Card, model: str | None, temperature: float | None) -> Fit:
-    laws = [name for name, declared in all_models().items() if declared.family == "plasticity"]
-    fits = [fit for fit in card.fits if fit.model in laws]
-    if not fits:
+def run(fit: Fit, control: str, history: ArrayLike | None, time: ArrayLike | None) -> Response:
+    load, by_stress = np.atleast_1d(np.array(history, dtype=float)), control == "stress"
+    if load.ndim != 1 or not load.size:
+        raise InputError(f"The history is no series of {control} values.", "Give one a row.")
+    if (bad := np.flatnonzero(~(np.abs(load) < _LARGEST[control]))).size:
         raise InputError(
-            "The card has no plasticity fit that fatlab can run.",
-            f"Use a card with {listing(laws)}.",
+            f"Point {bad[0] + 1} has a blank or an impossible {control}.", "Check it and its unit."
+        )
+    if fit.model == _CURVE:
+        answer = masing.respond(load, _modulus(fit), fit.values["K"], fit.values["n"], by_stress)
+    else:
+        clock = _clock(time, load) if "K_v" in fit.parameters else None
+        answer = respond(load, vector(fit.values), clock, by_stress=by_stress)[0]
+    if by_stress and (bad := np.flatnonzero(~(np.abs(answer) < _LARGEST["strain"]))).size:
+        raise InputError(
+            f"The law cannot carry the {number(load[bad[0]])} MPa of point {bad[0] + 1}: "
+            "the strain grows without limit.",
+            "Lower the stress, or use a law whose last backstress is linear.",
+        )
+    strain, stress = (answer, load) if by_stress else (load, answer)
+    return Response(strain, stress, tuple(_doubts(fit, strain, stress, by_stress)))
+
+
+def _modulus(fit: Fit) -> float:
+    if "E" not in fit.derived:
+        raise InputError(
+            "The cyclic curve was fitted with no modulus.",
+            'Fit it with --modulus, or add "derived": {"E": {"value": …}} to its fit on the card.',
+        )
+    return fit.derived["E"].value
+
+
+def _clock(time: ArrayLike | None, load: Array) -> Array:
+    clock = np.array(time, dtype=float)
+    if clock.shape != load.shape or not np.all(np.isfinite(clock)) or np.any(np.diff(clock) < 0):
+        raise InputError(
+            "A viscous law needs the time of every point, and it may not run backwards.",
+            "Add a column 'time [s]'.",
+        )
+    return clock
+
+
+def _doubts(fit: Fit, strain: Array, stress: Array, by_stress: bool) -> Iterator[str]:
+    quantity, load = (STRAIN_AMPLITUDE, strain)
+    if quantity.name not in fit.valid_range:
+        quantity, load = STRESS_AMPLITUDE, stress
+    tested = fit.valid_range.get(quantity.name, (0, np.inf))[1]
+    if (reach := np.abs(load).max()) > 1.05 * tested:
+        reached, most = (
+            f"{number(quantity.scale * x, digits=3)} {quantity.shown_unit}" for x in (reach, tested)
+        )
+        yield f"The history reaches {reached}, beyond the largest amplitude behind the fit, {most}."
+    if bound := [name for name, parameter in fit.parameters.items() if parameter.at_bound]:
+        yield f"The fit ended with {listing(bound)} at a bound. See its warnings."
+    if by_stress and fit.points and abs(stress.max() + stress.min()) > 0.02 * np.ptp(stress):
+        yield (
+            "The history has a mean stress. A law fitted to strain cycles is not known to give "
+            "the right ratcheting; check it against a stress-controlled test."
+        )
+
+
+def temperature_doubts(fit: Fit, temperature: float | None) -> list[str]:
+    if temperature is None or fit.condition.temperature is not None:
+        return []
+    return [f"The fit states no temperature, so it may not hold at {temperature:g} °C."]
+
+
+def chosen_fit(card: Card, model: str | None, temperature: float | None) -> Fit:
+    """The cyclic curve serves only where it is asked for, or is all that there is."""
+    laws = [name for name, declared in all_models().items() if declared.family == "plasticity"]
+    if not (fits := [fit for fit in card.fits if fit.model in laws]):
+        raise InputError(
+            "The card has no plasticity fit.", f"Use a card with one of: {', '.join(laws)}."
         )
     serving = [fit for fit in fits if model in (None, fit.model)]
+    serving = [fit for fit in serving if fit.model != _CURVE] or serving
     if temperature is not None and any(fit.condition.temperature is not None for fit in serving):
         serving = [
             fit
@@ -87,8 +158,9 @@ def _chosen(card: Card, model: str | None, temperature: float | None) -> Fit:
         ]
     if len(serving) != 1:
         choices = "; ".join(f"{fit.model} at {fit.condition_label}" for fit in serving or fits)
+        cause = "Several fits would serve" if serving else "No fit matches"
         raise InputError(
-            f"{'Several fits would serve' if serving else 'No fit matches'}. There is: {choices}.",
+            f"{cause}. The card has: {choices}.",
             "Choose with --model and --temperature, or make a card of one condition.",
         )
     return serving[0]

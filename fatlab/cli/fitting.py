@@ -7,6 +7,7 @@ import typer
 
 from fatlab.cli import flags
 from fatlab.cli.flags import Exclude, File, Json, Paths, Pool, reads_files
+from fatlab.cli.model_flags import steers_models
 from fatlab.cli.reading import open_study
 
 if TYPE_CHECKING:
@@ -14,16 +15,14 @@ if TYPE_CHECKING:
 
 
 @reads_files
+@steers_models
 def fit(
     model: Annotated[str, typer.Argument(metavar="MODEL", help="A model's name, such as energy.")],
     paths: Paths,
     options: Any,
+    settings: dict[str, Any],
     fix: Annotated[
         list[str] | None, typer.Option(metavar="NAME=VALUE", help="Hold a parameter.")
-    ] = None,
-    regression: Annotated[
-        str | None,
-        typer.Option(metavar="WAY", help="Life curves: life-on-level (default) or level-on-life."),
     ] = None,
     pool: Pool = False,
     exclude: Exclude = None,
@@ -31,29 +30,41 @@ def fit(
 ) -> None:
     """Fit one model, once for each condition."""
     from fatlab.cli import terminal
+    from fatlab.export.views import catalogue as views
+    from fatlab.export.views.listings import temperatures
     from fatlab.laws.record import NotFitted
 
-    chosen = {name: value for name, value in {"regression": regression}.items() if value}
-    held = flags.held_values(model, chosen, fix)
-    study = open_study(paths, options, pool, exclude).with_options(model, chosen).hold(model, held)
-    fits = study.fit(model)
+    held = flags.held_values(model, settings, fix)
+    study = (
+        open_study(paths, options, pool, exclude).with_options(model, settings).hold(model, held)
+    )
+    fits, tables = study.fit(model), study.temperature_tables(model)
     refused = [outcome for outcome in study.outcomes(model) if isinstance(outcome, NotFitted)]
     terminal.warn_fits(fits, refused)
+    terminal.warn(text for table in tables for text in table.warnings)
     if as_json:
-        parts: dict[str, Any] = {"fits": fits, "not_fitted": refused, "skipped": study.skipped}
+        parts: dict[str, Any] = {
+            "fits": fits,
+            "not_fitted": refused,
+            "temperature_tables": tables,
+            "skipped": study.skipped,
+        }
         return terminal.print_json({key: terminal.plain(records) for key, records in parts.items()})
     for each in fits:
         terminal.show_fit(each)
-    return None
+        terminal.show_listings(views.of_fit(each))
+    return terminal.show_listings(map(temperatures, tables))
 
 
 @reads_files
+@steers_models
 def card(
     paths: Paths,
     output: Annotated[
         list[Path], typer.Option("-o", "--output", metavar="FILE", help="A .json or .xlsx file.")
     ],
     options: Any,
+    settings: dict[str, Any],
     material: Annotated[str | None, typer.Option(metavar="NAME", help="Name the material.")] = None,
     pool: Pool = False,
     exclude: Exclude = None,
@@ -61,11 +72,18 @@ def card(
 ) -> None:
     """Fit all that the data supports, and write the material card."""
     from fatlab.export.save import target_of
+    from fatlab.laws.catalogue import all_models
 
-    with flags.usage("-o"):
+    with flags.usage():
         for path in output:
             target_of(path)
+        steered = {}
+        for name, model in all_models().items():
+            steered[name] = {o.name: settings[o.name] for o in model.options if o.name in settings}
+            model.configured(steered[name])
     study = open_study(paths, options, pool, exclude)
+    for name, own in steered.items():
+        study = study.with_options(name, own)
     write_card(study.named(material) if material else study, output, as_json)
 
 
@@ -76,25 +94,27 @@ def simulate(
     temperature: Annotated[
         float | None, typer.Option(metavar="C", help="Use the fit at this temperature.")
     ] = None,
+    by_stress: Annotated[
+        bool, typer.Option("--by-stress", help="Impose the stress, where FILE has strain too.")
+    ] = False,
     units: flags.Units = None,
     columns: flags.Columns = None,
     as_json: Json = False,
 ) -> None:
-    """Give the card's stress response to the strain history in FILE."""
+    """Give the card's response to the history of strain, or of stress, in FILE."""
+    from fatlab.card import simulate as simulation
     from fatlab.card.load import load_card
-    from fatlab.card.simulate import simulate_file
     from fatlab.cli import terminal
 
     options = flags.options_of(units, columns)
-    found = simulate_file(load_card(card), file, options, model, temperature)
-    terminal.warn(found.warnings)
+    chosen = simulation.chosen_fit(load_card(card), model, temperature)
+    found = simulation.run_file(chosen, file, options, "stress" if by_stress else None)
+    warnings = [*simulation.temperature_doubts(chosen, temperature), *found.warnings]
+    terminal.warn(warnings)
     if as_json:
         strain, stress = found.strain.tolist(), found.stress.tolist()
-        return terminal.print_json({"strain": strain, "stress": stress, "warnings": found.warnings})
-    print("strain [mm/mm]\tstress [MPa]")
-    for point in zip(found.strain, found.stress, strict=True):
-        print("{:14.8f}\t{:12.4f}".format(*point))
-    return None
+        return terminal.print_json({"strain": strain, "stress": stress, "warnings": warnings})
+    return print(found.as_text(), end="")
 
 
 def write_card(study: "Study", paths: list[Path], as_json: bool) -> None:
@@ -103,6 +123,7 @@ def write_card(study: "Study", paths: list[Path], as_json: bool) -> None:
     with terminal.progress() as progress:
         written = study.export(*paths, progress=progress)
     terminal.warn_fits(written.fits, written.not_fitted)
+    terminal.warn(text for table in written.temperature_tables for text in table.warnings)
     if as_json:
         return terminal.print_json(written.model_dump(mode="json"))
     terminal.show_card(written)

@@ -15,11 +15,12 @@ from fatlab.card.record import Card
 from fatlab.export import phrases
 from fatlab.export.json_card import indented
 from fatlab.export.phrases import Cell
+from fatlab.export.views import catalogue as views
+from fatlab.export.views.shapes import Listing
 from fatlab.files import Progress
-from fatlab.laws.catalogue import model_named
 from fatlab.laws.record import Fit, NotFitted, Record
 from fatlab.reduce.specimen import Skipped
-from fatlab.wording import harmless
+from fatlab.wording import harmless, listing
 
 
 def say(text: str = "") -> None:
@@ -64,18 +65,20 @@ def warn_skipped(skipped: Iterable[Skipped]) -> None:
 
 
 def warn_fits(fits: Iterable[Fit], refused: Iterable[NotFitted]) -> None:
+    models: dict[str, dict[str, None]] = {}
     for fit in fits:
-        warn(fit.warnings, fit.model)
-    for entry in refused:
-        warn([entry.reason], f"not fitted: {entry.title}")
+        for text in fit.warnings:
+            models.setdefault(text, {})[fit.model] = None
+    for text, names in models.items():
+        warn([text], listing(names, most=2))
+    warn(phrases.refusals(refused), "not fitted")
 
 
 def show_fit(fit: Fit) -> None:
     say(phrases.heading(fit))
     say(fit.equation)
     rows = []
-    for spec in model_named(fit.model).parameters:
-        p = fit.parameters[spec.name]
+    for spec, p in phrases.results(fit):
         rows.append(
             [spec.name, phrases.value(p), spec.unit, phrases.interval(p), phrases.origin(p)]
         )
@@ -85,9 +88,17 @@ def show_fit(fit: Fit) -> None:
     say()
 
 
+def show_listings(listings: Iterable[Listing]) -> None:
+    for each in listings:
+        say(each.title)
+        table(each.titles, each.rows)
+        say(f"{each.caption}\n")
+
+
 def show_card(card: Card) -> None:
     say(f"Material card: {card.material.name}\n")
     for fit in card.fits:
         show_fit(fit)
+    show_listings(views.of_card(card))
     if card.not_fitted:
         say(f"Not fitted: {', '.join(entry.title for entry in card.not_fitted)}")

@@ -1,13 +1,16 @@
 """A card's contents in words, the same in the terminal, the window and the workbook."""
 
-from fatlab.laws.catalogue import all_models, model_named
+from collections.abc import Iterable
+
+from fatlab.laws.catalogue import all_models, model_of
+from fatlab.laws.model import ParameterSpec
 from fatlab.laws.record import Fit, NotFitted, Parameter
-from fatlab.wording import UNKNOWN, count, number
+from fatlab.wording import UNKNOWN, count, listing, number
 
 Cell = str | float | None
 
 _ORIGINS = {"fitted": "fitted", "measured": "measured", "held": "held", "manual": "set by hand"}
-_POINTS = {"plasticity": "point", "life": "specimen", "limit": "limit"}
+_POINTS = {"plasticity": "specimen", "life": "specimen", "limit": "limit"}
 
 
 def heading(outcome: Fit | NotFitted) -> str:
@@ -18,6 +21,21 @@ def heading(outcome: Fit | NotFitted) -> str:
     if outcome.condition and outcome.condition.is_stated:
         return f"{title}: {outcome.condition.label}"
     return title
+
+
+def refusals(refused: Iterable[NotFitted]) -> list[str]:
+    """Each reason once, after the models that it stops."""
+    titles: dict[str, list[str]] = {}
+    for entry in refused:
+        titles.setdefault(entry.reason, []).append(entry.title)
+    return [f"{listing(names)}: {reason}" for reason, names in titles.items()]
+
+
+def results(fit: Fit) -> list[tuple[ParameterSpec, Parameter]]:
+    """The law's parameters, then what the fit reports beside them."""
+    model = model_of(fit)
+    derived = [(spec, fit.derived[spec.name]) for spec in model.derived if spec.name in fit.derived]
+    return [(spec, fit.parameters[spec.name]) for spec in model.parameters] + derived
 
 
 def origin(parameter: Parameter) -> str:
@@ -39,11 +57,12 @@ def interval(parameter: Parameter) -> str:
 def quality(fit: Fit) -> str:
     if (q := fit.quality) is None:
         return "Quality not stated"
-    model = model_named(fit.model)
+    model = model_of(fit)
     unit = "in log10 N" if model.family == "life" else model.residual.unit
-    loops = f" on {count(len(fit.points), 'loop')}" if model.family == "plasticity" else ""
+    tests = count(len(fit.points), "recording" if fit.options.get("history") else "loop")
+    is_path = model.plots[0].computed is not None
     parts = [
-        count(q.n, _POINTS[model.family]) + loops,
+        f"{count(q.n, 'point')} on {tests}" if is_path else count(q.n, _POINTS[model.family]),
         q.rmse is not None and f"RMS error {number(round(q.rmse, 6), digits=3)} {unit}",
         q.r2 is not None and f"R²\u00a0{q.r2:.4f}",
         q.within_factor_two is not None
@@ -56,7 +75,7 @@ def valid_ranges(fit: Fit) -> list[tuple[str, float, float, str]]:
     """Title, least, greatest and unit, as shown to people."""
     return [
         (q.title, span[0] * q.scale, span[1] * q.scale, q.shown_unit)
-        for q in model_named(fit.model).ranges
+        for q in model_of(fit).ranges
         if (span := fit.valid_range.get(q.name))
     ]
 

@@ -37,14 +37,19 @@ def fitted_parameter(
     )
 
 
+def measured_mean(values: Array) -> Parameter | None:
+    """The mean of those that are known, with Student's interval."""
+    if not (known := values[np.isfinite(values)]).size:
+        return None
+    mean = fitted_parameter(known.mean())
+    if known.size > 1 and (stderr := float(known.std(ddof=1) / np.sqrt(known.size))):
+        margin = student(known.size - 1) * stderr
+        mean = fitted_parameter(mean.value, stderr, (mean.value - margin, mean.value + margin))
+    return mean.model_copy(update={"fixed": True, "origin": "measured"})
+
+
 def points_of(subject: Subject, columns: Mapping[str, ArrayLike | None]) -> Points:
-    values = {
-        name: tuple(
-            float(f"{x:.8g}") if np.isfinite(x) else None
-            for x in np.atleast_1d(np.array(column, dtype=float))
-        )
-        for name, column in columns.items()
-    }
+    values = {name: _rounded(column) for name, column in columns.items()}
     return Points(
         specimen=subject.name,
         status=subject.status,
@@ -53,6 +58,15 @@ def points_of(subject: Subject, columns: Mapping[str, ArrayLike | None]) -> Poin
         runout=getattr(subject, "runout", False),
         values=values,
     )
+
+
+def _rounded(column: ArrayLike | None) -> tuple[float | None, ...]:
+    """To eight digits of the largest value, to keep a card small. None if not finite."""
+    values = np.atleast_1d(np.array(column, dtype=float))
+    finite = np.isfinite(values)
+    largest = np.max(np.abs(values), initial=1e-12, where=finite)
+    rounded = np.round(values, 7 - int(np.floor(np.log10(largest))))
+    return tuple(np.where(finite, rounded, np.array(None)).tolist())
 
 
 def rows_of(subjects: Sequence[Subject], columns: Mapping[str, Array]) -> tuple[Points, ...]:

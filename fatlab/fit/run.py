@@ -3,6 +3,8 @@
 import importlib
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
+from types import ModuleType
+from typing import TypeVar
 
 from fatlab.errors import InputError
 from fatlab.fit.conditions import by_condition
@@ -11,6 +13,24 @@ from fatlab.laws.model import Model
 from fatlab.laws.record import Condition, Exclusion, Fit
 from fatlab.reduce.specimen import Subject
 from fatlab.wording import listing
+
+S = TypeVar("S", bound=Subject)
+
+
+def family_of(model: Model) -> ModuleType:
+    """The module that has the model's `unusable`, `known` and `identify`, and maybe `adapt`."""
+    return importlib.import_module(f"fatlab.fit.{model.fitter}")
+
+
+def choose(
+    model: Model, subjects: Sequence[S], excluded: Mapping[str, str]
+) -> tuple[Model, list[S], dict[str, str | None]]:
+    """The model as these subjects call for it, those that it uses, and why not each other one."""
+    family = family_of(model)
+    if hasattr(family, "adapt"):
+        model = family.adapt(model, [s for s in subjects if s.name not in excluded])
+    reasons = {s.name: excluded.get(s.name) or family.unusable(model, s) for s in subjects}
+    return model, [subject for subject in subjects if not reasons[subject.name]], reasons
 
 
 def run_fit(
@@ -21,12 +41,9 @@ def run_fit(
     excluded: Mapping[str, str],
 ) -> Fit:
     """`condition` is None to pool the subjects. `excluded` gives the reason for each name."""
-    family = importlib.import_module(f"fatlab.fit.{model.fitter}")
-    reasons = {
-        subject.name: excluded.get(subject.name) or family.unusable(model, subject)
-        for subject in subjects
-    }
-    used = [subject for subject in subjects if not reasons[subject.name]]
+    family = family_of(model)
+    model, used, reasons = choose(model, subjects, excluded)
+    held = {spec.name: held[spec.name] for spec in model.parameters if spec.name in held}
     left_out = _by_text(
         {name: [reason] for name, reason in reasons.items() if reason}, "Left out: "
     )
@@ -53,6 +70,11 @@ def run_fit(
             "parameters": {
                 spec.name: fit.parameters[spec.name].model_copy(update={"unit": spec.unit})
                 for spec in model.parameters
+            },
+            "derived": {
+                spec.name: fit.derived[spec.name].model_copy(update={"unit": spec.unit})
+                for spec in model.derived
+                if spec.name in fit.derived
             },
             "warnings": tuple(warnings),
             "sources": tuple(source for subject in used for source in subject.sources),

@@ -8,6 +8,7 @@ from typing import get_args
 from fatlab.errors import InputError
 from fatlab.laws import models
 from fatlab.laws.model import Family, Model
+from fatlab.laws.record import Fit
 
 
 @functools.cache
@@ -24,3 +25,10 @@ def model_named(name: str) -> Model:
     if name not in all_models():
         raise InputError(f"There is no model '{name}'.", f"Use one of: {', '.join(all_models())}.")
     return all_models()[name]
+
+
+def model_of(fit: Fit) -> Model:
+    """The declaration as it stands for this fit."""
+    model = model_named(fit.model)
+    stated = {o.name: fit.options[o.name] for o in model.options if o.name in fit.options}
+    return model.configured(stated | dict(model.implied(fit.parameters)))

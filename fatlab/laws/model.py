@@ -1,7 +1,7 @@
 """What a model declares. Tables, plots, the command line and the workbook all follow from it."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
@@ -77,8 +77,20 @@ class Option:
 
     name: str
     title: str
-    choices: tuple[Setting, ...]
-    """The first is the default."""
+    choices: tuple[Setting, ...] = ()
+    default: Setting | None = None
+    """The first choice, where this is None."""
+    span: tuple[float, float] | None = None
+    """The least and the greatest value of an option that is a free number."""
+
+    def check(self, value: Setting) -> None:
+        if self.span is None:
+            allowed, wanted = value in self.choices, f"one of: {', '.join(map(str, self.choices))}"
+        else:
+            allowed = not isinstance(value, str) and self.span[0] <= value <= self.span[1]
+            wanted = "a number from {:g} to {:g}".format(*self.span)
+        if not allowed:
+            raise InputError(f"{self.name} cannot be {value}.", f"Use {wanted}.")
 
 
 @dataclass(frozen=True)
@@ -131,6 +143,14 @@ class Model:
     options: tuple[Option, ...] = ()
     settings: Mapping[str, Setting] = field(default_factory=dict)
     """The value of each option, once the model is `configured`."""
+    variant: Callable[["Model"], "Model"] = field(default=lambda model: model)
+    """The parameters, equation and splits that follow from the settings."""
+    implied: Callable[[Collection[str]], Mapping[str, Setting]] = field(default=lambda names: {})
+    """The settings that a fit's parameter names imply, as a card typed by hand states none."""
+    only_if_chosen: bool = False
+    """It goes on the card where a comparison or the analyst chooses it."""
+    derived: tuple[ParameterSpec, ...] = ()
+    """What a fit may report beside its parameters."""
 
     def configured(self, chosen: Mapping[str, Setting]) -> "Model":
         """This model with its options set as `chosen`, or else to their defaults."""
@@ -139,11 +159,9 @@ class Model:
             if name not in options:
                 known = f"Its options are: {', '.join(options)}." if options else "It has none."
                 raise InputError(f"{self.name} has no option '{name}'.", known)
-            if value not in options[name].choices:
-                choices = ", ".join(map(str, options[name].choices))
-                raise InputError(f"{name} cannot be {value}.", f"Use one of: {choices}.")
-        defaults = {name: option.choices[0] for name, option in options.items()}
-        return replace(self, settings={**defaults, **chosen})
+            options[name].check(value)
+        defaults = {o.name: o.choices[0] if o.default is None else o.default for o in self.options}
+        return self.variant(replace(self, settings={**defaults, **self.settings, **chosen}))
 
     def parameter(self, name: str) -> ParameterSpec:
         for spec in self.parameters:

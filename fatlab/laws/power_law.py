@@ -9,6 +9,9 @@ from fatlab.laws.quantities import LIFE, LIFE_RESIDUAL, PREDICTED_LIFE
 from fatlab.units import Array
 
 REGRESSION = Option("regression", "Regression", ("life-on-level", "level-on-life"))
+LEAST_PLASTIC_STRAIN = Option(
+    "least_plastic_strain", "Least εpa [mm/mm]", span=(0, 0.1), default=5e-4
+)
 
 
 def power(x: Array, c: float, beta: float) -> Array:

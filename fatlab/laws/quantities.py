@@ -7,6 +7,8 @@ STRAIN = Quantity("strain", "Strain", "mm/mm")
 STRESS = Quantity("stress", "Stress", "MPa")
 STRAIN_AMPLITUDE = Quantity("strain_amplitude", "Strain amplitude", "mm/mm")
 STRESS_AMPLITUDE = Quantity("stress_amplitude", "Stress amplitude", "MPa")
+PLASTIC_STRAIN_AMPLITUDE = Quantity("plastic_strain_amplitude", "Plastic strain amplitude", "mm/mm")
+MASING_RATIO = Quantity("masing_ratio", "Area over Masing's")
 COMPUTED_STRESS = Quantity("computed_stress", "Computed stress", "MPa")
 STRESS_RESIDUAL = Quantity("residual", "Residual", "MPa")
 

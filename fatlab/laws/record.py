@@ -76,6 +76,8 @@ class Quality(Record):
     rmse: float | None = None
     """Plain RMS of the residuals: MPa, or log10 cycles for life curves."""
     r2: float | None = None
+    left_out_rmse: float | None = None
+    """The RMS error on specimens (with too few, stretches of them) left out of the fit."""
     within_factor_two: float | None = None
     """Share of the failures whose life is predicted within a factor of two."""
 
@@ -118,6 +120,8 @@ class Fit(Record):
     equation: str = ""
     condition: Condition = Condition()
     parameters: dict[str, Parameter]
+    derived: dict[str, Parameter] = {}
+    """What follows from the fit, or was measured for it, but is no parameter of the law."""
     quality: Quality | None = None
     valid_range: dict[str, tuple[float, float]] = {}
     """The span of the tests behind the fit."""
@@ -140,6 +144,57 @@ class Fit(Record):
     @property
     def condition_label(self) -> str:
         return "all conditions pooled" if self.options.get("pool") else self.condition.label
+
+
+class Candidate(Record):
+    model: str
+    options: dict[str, bool | int | float | str] = {}
+    parameters: int
+    """How many it has."""
+    rmse: float | None
+    left_out_rmse: float | None
+    chosen: bool = False
+    """It is the simplest that is as good as the best."""
+
+    @classmethod
+    def of(cls, fit: Fit, *, chosen: bool) -> "Candidate":
+        quality = fit.quality or Quality(n=0)
+        return cls(
+            model=fit.model,
+            options=fit.options,
+            parameters=len(fit.parameters),
+            rmse=quality.rmse,
+            left_out_rmse=quality.left_out_rmse,
+            chosen=chosen,
+        )
+
+
+class Comparison(Record):
+    """Laws of one family on the same tests, by their error on tests left out of the fit."""
+
+    family: str
+    condition: Condition | None = None
+    candidates: tuple[Candidate, ...]
+    method: str
+
+
+class TemperatureRow(Record):
+    temperature: float
+    values: dict[str, float]
+    rmse: float
+    own_rmse: float
+    """That of the temperature's own fit, MPa."""
+
+
+class TemperatureTable(Record):
+    """One law at several temperatures, fitted so that its rows can be interpolated."""
+
+    model: str
+    options: dict[str, bool | int | float | str] = {}
+    condition: Condition = Condition()
+    rows: tuple[TemperatureRow, ...]
+    method: str = ""
+    warnings: tuple[str, ...] = ()
 
 
 class NotFitted(Record):

@@ -33,6 +33,14 @@ class Choose(Record):
     value: Setting
 
 
+class Keep(Record):
+    """Put a model's fits on the card, or take them off it."""
+
+    edit: Literal["keep"] = "keep"
+    model: str
+    keep: bool
+
+
 class Pool(Record):
     edit: Literal["pool"] = "pool"
     pool: bool
@@ -43,7 +51,11 @@ class Name(Record):
     material: str
 
 
-Edit = Use | Hold | Choose | Pool | Name
+Edit = Use | Hold | Choose | Keep | Pool | Name
+
+
+_SHARED = ("history", "one_gamma")
+"""Options of all the plasticity laws, which say nothing of the law that is wanted."""
 
 
 @dataclass(frozen=True)
@@ -65,6 +77,13 @@ class Choices:
     def excluded(self, default: Mapping[str, str]) -> dict[str, str]:
         reasons = {**default, **{e.name: e.reason for e in self.edits if isinstance(e, Use)}}
         return {name: reason for name, reason in reasons.items() if reason}
+
+    def kept(self, model: str) -> bool | None:
+        """None where the analyst has not touched the model. Steering one keeps it."""
+        edits = [e for e in self.edits if isinstance(e, Keep | Hold | Choose) and e.model == model]
+        said = [edit.keep for edit in edits if isinstance(edit, Keep)]
+        steered = any(not (isinstance(e, Choose) and e.option in _SHARED) for e in edits)
+        return said[-1] if said else steered or None
 
     def options(self, model: str) -> dict[str, Setting]:
         return {e.option: e.value for e in self.edits if isinstance(e, Choose) and e.model == model}

@@ -1,27 +1,28 @@
 """The Study, which the window, the command line and scripts all drive."""
 
 import os
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from fatlab._version import __version__
-from fatlab.card.record import FORMAT, VERSION, Card, Material
+from fatlab.card.record import Card
 from fatlab.errors import InputError
+from fatlab.export.phrases import refusals
 from fatlab.export.save import save_card
 from fatlab.files import Progress, no_progress
 from fatlab.fit.conditions import by_condition
-from fatlab.fit.run import run_fit
-from fatlab.laws.catalogue import all_models, model_named
+from fatlab.laws.catalogue import model_named
 from fatlab.laws.model import Model, Setting
-from fatlab.laws.record import Condition, Fit, NotFitted
+from fatlab.laws.record import Condition, Fit, NotFitted, TemperatureTable
 from fatlab.read.options import Options
-from fatlab.reduce.campaign import Campaign, reduce_paths
+from fatlab.reduce.campaign import reduce_paths
 from fatlab.reduce.specimen import Limit, Skipped, Specimen, Subject
-from fatlab.study.edits import Choices, Choose, Edit, Hold, Name, Pool, Use
+from fatlab.study.assembly import assemble
+from fatlab.study.edits import Choices, Choose, Edit, Hold, Keep, Name, Pool, Use
+from fatlab.study.fitting import Fitting
+from fatlab.study.plasticity import temperature_tables
 from fatlab.wording import listing
-
-_MOST_CACHED = 64
 
 
 class Study:
@@ -31,12 +32,9 @@ class Study:
     recomputes only the fits that the edit touches.
     """
 
-    def __init__(
-        self, campaign: Campaign, choices: Choices, cache: dict[Hashable, Fit | NotFitted]
-    ) -> None:
-        self._campaign = campaign
-        self._choices = choices
-        self._cache = cache
+    def __init__(self, fitting: Fitting) -> None:
+        self._fitting = fitting
+        self._campaign, self._choices = fitting.campaign, fitting.choices
 
     @classmethod
     def open(
@@ -48,7 +46,7 @@ class Study:
         `units={"strain": "%"}`. `progress(share, step)` cancels by raising.
         """
         campaign = reduce_paths([Path(path) for path in paths], Options(**options), progress)
-        return cls(campaign, Choices(), {})
+        return cls(Fitting(campaign, Choices(), {}))
 
     @property
     def material(self) -> str:
@@ -69,8 +67,7 @@ class Study:
     @property
     def excluded(self) -> dict[str, str]:
         """The reason for each name that no fit uses. Invalid specimens start out here."""
-        invalid = [s.name for s in (*self.specimens, *self.limits) if s.status == "invalid"]
-        return self._choices.excluded(dict.fromkeys(invalid, "It is marked invalid."))
+        return self._fitting.excluded
 
     @property
     def is_pooled(self) -> bool:
@@ -81,12 +78,12 @@ class Study:
 
     def model(self, name: str) -> Model:
         """A model's declaration, with the options chosen for it."""
-        return model_named(name).configured(self._choices.options(name))
+        return self._fitting.model(name)
 
     def conditions(self, model: str) -> dict[Condition, list[Subject]]:
         """The specimens or limits of each condition that `model` keeps apart."""
         declared = self.model(model)
-        return by_condition(self._subjects(declared), declared.splits)
+        return by_condition(self._fitting.subjects(declared), declared.splits)
 
     def named(self, material: str) -> "Study":
         return self._then(Name(material=material))
@@ -100,6 +97,10 @@ class Study:
 
     def include(self, name: str) -> "Study":
         return self._then(Use(name=self._known(name), reason=None))
+
+    def keep(self, model: str, keep: bool = True) -> "Study":
+        """Put a model's fits on the card, or take them off it."""
+        return self._then(Keep(model=model_named(model).name, keep=keep))
 
     def with_options(self, model: str, options: Mapping[str, Setting]) -> "Study":
         """Set options of a model, by the names of the command line's flags."""
@@ -130,31 +131,15 @@ class Study:
 
     def outcomes(self, model: str) -> list[Fit | NotFitted]:
         """For each condition, its fit or the reason why there is none."""
-        declared = self.model(model)
-        return [self._outcome(declared, *group) for group in self._groups(declared)]
+        return self._fitting.outcomes(self.model(model))
+
+    def temperature_tables(self, model: str) -> list[TemperatureTable]:
+        """A plasticity law's parameters against temperature, fitted to be interpolated."""
+        return temperature_tables(self._fitting, self.model(model))
 
     def card(self, progress: Progress = no_progress) -> Card:
         """Every fit that the data supports, and the reason for each that it does not."""
-        work = [
-            (model, *group)
-            for model in map(self.model, all_models())
-            for group in self._groups(model)
-        ]
-        outcomes = []
-        for index, (model, condition, subjects) in enumerate(work):
-            progress(index / len(work), f"Fitting {model.name}")
-            outcomes.append(self._outcome(model, condition, subjects))
-        return Card(
-            format=FORMAT,
-            version=VERSION,
-            material=Material(name=self.material),
-            written_by=f"fatlab {__version__}",
-            fits=tuple(outcome for outcome in outcomes if isinstance(outcome, Fit)),
-            not_fitted=tuple(outcome for outcome in outcomes if isinstance(outcome, NotFitted)),
-            specimens=tuple(specimen.result for specimen in self.specimens),
-            limits=self.limits,
-            skipped=self.skipped,
-        )
+        return assemble(self._fitting, progress)
 
     def export(self, *paths: str | os.PathLike[str], progress: Progress = no_progress) -> Card:
         """Write the card to each .json or .xlsx path. Refuses a card with no fit."""
@@ -167,7 +152,7 @@ class Study:
         return card
 
     def _then(self, *edits: Edit) -> "Study":
-        return Study(self._campaign, self._choices.then(edits), self._cache)
+        return Study(replace(self._fitting, choices=self._choices.then(edits)))
 
     def _known(self, name: str) -> str:
         names = [subject.name for subject in (*self.specimens, *self.limits)]
@@ -177,38 +162,8 @@ class Study:
             )
         return name
 
-    def _subjects(self, model: Model) -> Sequence[Subject]:
-        return self.limits if model.family == "limit" else self.specimens
-
-    def _groups(self, model: Model) -> list[tuple[Condition | None, Sequence[Subject]]]:
-        if self._choices.pool or not self._subjects(model):
-            return [(None, self._subjects(model))]
-        return list(self.conditions(model.name).items())
-
-    def _outcome(
-        self, model: Model, condition: Condition | None, subjects: Sequence[Subject]
-    ) -> Fit | NotFitted:
-        held, reasons = self._choices.held(model.name, condition), self.excluded
-        excluded = {s.name: reasons[s.name] for s in subjects if s.name in reasons}
-        key = (
-            model.name,
-            condition,
-            *(frozenset(d.items()) for d in (model.settings, held, excluded)),
-        )
-        if (outcome := self._cache.pop(key, None)) is None:
-            try:
-                outcome = run_fit(model, condition, subjects, held, excluded)
-            except InputError as error:
-                outcome = NotFitted(model=model.name, condition=condition, reason=str(error))
-        self._cache[key] = outcome
-        if len(self._cache) > _MOST_CACHED:
-            self._cache.pop(next(iter(self._cache)), None)
-        return outcome
-
 
 def _refusal(refused: Sequence[NotFitted]) -> InputError:
     if len(refused) == 1:
         return InputError(f"{refused[0].model} cannot be fitted.", refused[0].reason)
-    return InputError(
-        "Nothing can be fitted.", "".join(f"\n{r.title}: {r.reason}" for r in refused)
-    )
+    return InputError("Nothing can be fitted.", "".join(f"\n{line}" for line in refusals(refused)))

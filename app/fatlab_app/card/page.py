@@ -6,7 +6,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QFileDialog, QHBoxLayout, QLineEdit, QPushButton, QVBoxLayout
 
 from fatlab.export import phrases
-from fatlab.laws.catalogue import model_named
+from fatlab.laws.catalogue import model_of
 from fatlab.laws.record import Fit
 from fatlab_app import markup
 from fatlab_app.page import Page
@@ -38,9 +38,7 @@ class CardPage(Page):
         blocks = [_block(fit) for fit in state.card.fits]
         if state.card.not_fitted:
             blocks.append(markup.title("Not fitted"))
-        blocks += [
-            markup.paragraph(e.reason, f"{phrases.heading(e)}.") for e in state.card.not_fitted
-        ]
+        blocks += map(markup.paragraph, phrases.refusals(state.card.not_fitted))
         position = self.preview.verticalScrollBar().value()
         self.preview.setHtml("".join(blocks))
         self.preview.verticalScrollBar().setValue(position)
@@ -69,10 +67,9 @@ class CardPage(Page):
 
 
 def _block(fit: Fit) -> str:
-    model = model_named(fit.model)
+    model = model_of(fit)
     rows = [("Parameter", "", "Value", "Unit", "95 % interval", "Origin")]
-    for spec in model.parameters:
-        p = fit.parameters[spec.name]
+    for spec, p in phrases.results(fit):
         cells = (phrases.value(p), spec.shown_unit, phrases.interval(p), phrases.origin(p))
         rows.append((spec.name, spec.meaning, *cells))
     widths = (90, 290, 90, 70, 170, 90)

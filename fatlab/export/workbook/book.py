@@ -7,6 +7,7 @@ from openpyxl import Workbook
 
 from fatlab.card.record import FORMAT, Card
 from fatlab.export import phrases, subject_tables
+from fatlab.export.views import catalogue as views
 from fatlab.export.workbook import fits
 from fatlab.export.workbook.sheet import Sheet, clean
 from fatlab.laws.catalogue import all_models
@@ -30,6 +31,10 @@ def render(card: Card) -> bytes:
         if fit.points:
             where = f" {fit.condition.label}" if repeats[fit.model] > 1 else ""
             fits.write_sheet(book, fit, fit.model + where)
+    if listings := views.of_card(card):
+        sheet = Sheet(book, "Across fits", (44, *fits.widths(listings)[1:]))
+        for listing in listings:
+            fits.write_listing(sheet, listing)
     _specimens(book, card)
     _provenance(book, card)
     content = io.BytesIO()
@@ -60,7 +65,7 @@ def _summary(book: Workbook, card: Card, known: list[Fit]) -> None:
             for text in common:
                 sheet.text(text, "warning")
             sheet.gap()
-    left = [f"{phrases.heading(entry)}. {entry.reason}" for entry in card.not_fitted]
+    left = phrases.refusals(card.not_fitted)
     left += [
         f"{f.model}. This fatlab does not know the model." for f in card.fits if f not in known
     ]

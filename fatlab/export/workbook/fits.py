@@ -4,13 +4,16 @@ from collections.abc import Container, Sequence
 
 import numpy as np
 from openpyxl import Workbook
+from openpyxl.utils import get_column_letter
 
 from fatlab.export import phrases
 from fatlab.export.phrases import Cell
+from fatlab.export.views import catalogue as views
+from fatlab.export.views.shapes import Listing
 from fatlab.export.workbook import charts
 from fatlab.export.workbook.charts import Look, Trace
 from fatlab.export.workbook.sheet import Sheet, number_format
-from fatlab.laws.catalogue import model_named
+from fatlab.laws.catalogue import model_of
 from fatlab.laws.model import Model, Plot
 from fatlab.laws.record import Exclusion, Fit, Points
 
@@ -18,14 +21,19 @@ WIDTHS = (27, 13, 14, 14, 14, 14, 14)
 _FIRST_VALUE = 3
 
 
+def widths(listings: Sequence[Listing]) -> tuple[int, ...]:
+    """The usual columns, and more where a table needs them."""
+    most = max((len(listing.titles) for listing in listings), default=0)
+    return WIDTHS + WIDTHS[-1:] * (most - len(WIDTHS))
+
+
 def write_block(sheet: Sheet, fit: Fit, said_elsewhere: Container[str] = ()) -> None:
-    model = model_named(fit.model)
+    model = model_of(fit)
     sheet.text(phrases.heading(fit), "heading")
     sheet.text(fit.equation or model.equation)
     titles = ["Parameter", "Unit", "Value", "Standard error", "95 % from", "95 % to", "Origin"]
     sheet.header(titles, numeric=range(2, 6))
-    for spec in model.parameters:
-        p = fit.parameters[spec.name]
+    for spec, p in phrases.results(fit):
         cells = [p.value, p.stderr, *(p.ci95 or (None, None))]
         digits = "General" if p.origin in ("held", "manual") else number_format(p.value, p.stderr)
         sheet.line(
@@ -35,7 +43,7 @@ def write_block(sheet: Sheet, fit: Fit, said_elsewhere: Container[str] = ()) -> 
         sheet.header(["Valid range", "Unit", "From", "To", "", "", ""], numeric=(2, 3))
         for title, low, high, unit in ranges:
             sheet.line([title, unit, low, high, "", "", ""])
-    meanings = "; ".join(f"{spec.name}: {spec.meaning}" for spec in model.parameters)
+    meanings = "; ".join(f"{spec.name}: {spec.meaning}" for spec, _ in phrases.results(fit))
     for note in (meanings, phrases.quality(fit)):
         sheet.text(f"{note}.", "note")
     for warning in (text for text in fit.warnings if text not in said_elsewhere):
@@ -44,8 +52,8 @@ def write_block(sheet: Sheet, fit: Fit, said_elsewhere: Container[str] = ()) -> 
 
 
 def write_sheet(book: Workbook, fit: Fit, name: str) -> None:
-    model = model_named(fit.model)
-    sheet = Sheet(book, name, WIDTHS)
+    model = model_of(fit)
+    sheet = Sheet(book, name, widths(views.of_fit(fit)))
     write_block(sheet, fit)
     for text in (
         f"Method: {fit.method}",
@@ -60,6 +68,8 @@ def write_sheet(book: Workbook, fit: Fit, name: str) -> None:
     is_loops = any(plot.computed for plot in model.plots)
     with sheet.together():
         _write_subjects(sheet, fit)
+    for listing in views.of_fit(fit):
+        write_listing(sheet, listing)
     printed = sheet.row - 1
     with sheet.together():
         lines = [_write_line(sheet, fit, plot) for plot in model.plots]
@@ -73,7 +83,19 @@ def write_sheet(book: Workbook, fit: Fit, name: str) -> None:
         charts.add_chart(
             sheet, chart_row + index * charts.ROWS, plot, [*traces, *filter(None, [line])]
         )
-    sheet.cells.print_area = f"A1:G{printed if is_loops else sheet.row}"
+    sheet.cells.print_area = (
+        f"A1:{get_column_letter(len(sheet.widths))}{printed if is_loops else sheet.row}"
+    )
+
+
+def write_listing(sheet: Sheet, listing: Listing) -> None:
+    with sheet.together():
+        sheet.text(listing.title, "heading")
+        sheet.table(listing.titles, listing.rows)
+        sheet.text(listing.caption, "note")
+        for warning in listing.warnings:
+            sheet.text(warning, "warning")
+        sheet.gap()
 
 
 def _write_subjects(sheet: Sheet, fit: Fit) -> None:

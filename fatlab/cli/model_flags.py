@@ -1,0 +1,43 @@
+"""The flags for the models' options. They repeat the declarations, which are slow to import."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import typer
+
+# Type, the value's name in the help, and the help.
+OPTIONS: dict[str, tuple[type, str | None, str]] = {
+    "backstresses": (int, "N", "chaboche: 1 to 5 backstresses (default 2)."),
+    "voce": (bool, None, "chaboche: add Voce hardening or softening. Implies --history."),
+    "viscous": (bool, None, "chaboche: add Norton overstress."),
+    "history": (bool, None, "Plasticity: fit whole recordings, not stabilised loops."),
+    "one_gamma": (bool, None, "Plasticity: one gamma for all rows of the temperature table."),
+    "least_plastic_strain": (float, "MM/MM", "Leave out smaller plastic strain amplitudes."),
+    "regression": (str, "WAY", "Life curves: life-on-level (default) or level-on-life."),
+}
+
+
+def steers_models(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command these flags; it gets those that were given as its argument `settings`."""
+
+    @functools.wraps(command)
+    def run(**arguments: Any) -> None:
+        values = {name: arguments.pop(name) for name in OPTIONS}
+        given = {name: v for name, v in values.items() if v is not None and v is not False}
+        command(settings=given, **arguments)
+
+    own = inspect.signature(command)
+    parameters = [p for p in own.parameters.values() if p.name != "settings"]
+    for name, (kind, value, text) in OPTIONS.items():
+        flag = typer.Option(f"--{name.replace('_', '-')}", metavar=value, help=text)
+        annotation: Any = Annotated[kind | None, flag]
+        parameters.append(
+            inspect.Parameter(
+                name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation
+            )
+        )
+    run.__signature__ = own.replace(parameters=parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return run

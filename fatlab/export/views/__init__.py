@@ -1,0 +1,1 @@
+"""Further figures and tables about fits, as plain data for the window, terminal and workbook."""

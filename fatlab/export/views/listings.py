@@ -1,0 +1,72 @@
+"""Tables about one fit, or about several."""
+
+import numpy as np
+
+from fatlab.export import phrases
+from fatlab.export.views.shapes import Listing
+from fatlab.laws.catalogue import model_named
+from fatlab.laws.record import Candidate, Comparison, Condition, Fit, TemperatureTable
+from fatlab.wording import count
+
+
+def correlations(fit: Fit) -> Listing | None:
+    if fit.covariance is None:
+        return None
+    matrix = np.array(fit.covariance.matrix)
+    kept = np.flatnonzero(np.diag(matrix) > 0)
+    if kept.size < 2:
+        return None
+    spread = np.sqrt(np.diag(matrix)[kept])
+    names = [fit.covariance.names[i] for i in kept]
+    table = np.round(matrix[np.ix_(kept, kept)] / np.outer(spread, spread), 2)
+    return Listing(
+        "Correlations",
+        ["", *names],
+        [[name, *row] for name, row in zip(names, table.tolist(), strict=True)],
+        "Near ±1, two parameters stand in for each other: never change or round one alone.",
+    )
+
+
+def _where(title: str, condition: Condition | None) -> str:
+    return f"{title}: {condition.label}" if condition and condition.is_stated else title
+
+
+def _law(candidate: Candidate) -> str:
+    options = candidate.options
+    parts = [
+        model_named(candidate.model).title,
+        "backstresses" in options and count(int(options["backstresses"]), "backstress"),
+        options.get("voce") and "Voce",
+    ]
+    return ", ".join(str(part) for part in parts if part)
+
+
+def comparison(compared: Comparison) -> Listing:
+    unit = "MPa" if compared.family == "plasticity" else "log10 N"
+    return Listing(
+        _where(f"Choice of {compared.family} law", compared.condition),
+        ["Law", "Parameters", f"RMS error [{unit}]", f"Left out [{unit}]", "Verdict"],
+        [
+            [_law(c), c.parameters, c.rmse, c.left_out_rmse, "chosen" if c.chosen else ""]
+            for c in compared.candidates
+        ],
+        compared.method,
+    )
+
+
+def temperatures(table: TemperatureTable) -> Listing:
+    model = model_named(table.model)
+    options = {o.name: table.options[o.name] for o in model.options if o.name in table.options}
+    specs = model.configured(options).parameters
+    rows: list[list[phrases.Cell]] = [
+        [row.temperature, *(row.values[spec.name] for spec in specs), row.rmse, row.own_rmse]
+        for row in table.rows
+    ]
+    titles = [f"{spec.name} [{spec.shown_unit}]" if spec.unit else spec.name for spec in specs]
+    return Listing(
+        _where(f"{model.title} against temperature", table.condition),
+        ["Temperature [°C]", *titles, "RMS error [MPa]", "Own fit [MPa]"],
+        rows,
+        table.method,
+        table.warnings,
+    )

@@ -1,0 +1,42 @@
+"""A figure and a table, with nothing of how they are drawn. Values are in the labels' units."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from fatlab.export.phrases import Cell
+from fatlab.units import Array
+
+Look = Literal["line", "dashed", "faint", "points", "runouts", "hollow"]
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    x: Array
+    y: Array
+    look: Look = "line"
+    label: str = ""
+    """Its entry in the legend, if it has one."""
+    subject: str = ""
+    """The specimen or limit whose colour it takes."""
+    tone: int | None = None
+    """Else its place in the palette; with neither, it is drawn in ink."""
+
+
+@dataclass(frozen=True)
+class Figure:
+    x_label: str
+    y_label: str
+    series: Sequence[Series]
+    caption: str = ""
+    log_x: bool = False
+    log_y: bool = False
+
+
+@dataclass(frozen=True)
+class Listing:
+    title: str
+    titles: Sequence[str]
+    rows: Sequence[Sequence[Cell]]
+    caption: str = ""
+    warnings: Sequence[str] = ()

@@ -1,0 +1,1 @@
+"""Identification of the incremental plasticity laws."""

@@ -1,0 +1,134 @@
+"""The Fit of an incremental law, from stabilised loops or whole recordings."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from fatlab.fit import parts
+from fatlab.fit.plasticity import segments
+from fatlab.fit.plasticity.calibration import Calibration, calibrate
+from fatlab.fit.plasticity.doubts import doubts
+from fatlab.laws.model import Model
+from fatlab.laws.plasticity import E
+from fatlab.laws.quantities import STRAIN_AMPLITUDE, STRESS_AMPLITUDE
+from fatlab.laws.record import Fit, Parameter, Points, Quality
+from fatlab.laws.response import slot_of
+from fatlab.reduce.specimen import Specimen
+from fatlab.units import Array
+
+_METHOD = (
+    "Bounded least squares of measured minus computed stress along {what}, with each specimen "
+    "and each stretch of its strain path weighted alike. E is {modulus}. Intervals are "
+    "Student's, by jackknife over {units}."
+)
+_WHAT = {
+    False: "each specimen's stabilised loop",
+    True: "each recording up to cracking (across gaps, the cumulated plastic strain is carried)",
+}
+_MODULUS = {
+    "measured": "measured on the unloading branches and held",
+    "fitted": "fitted too, as the law describes the tests to within their noise",
+    "held": "held at the value given",
+}
+
+
+def adapt(model: Model, specimens: Sequence[Specimen]) -> Model:
+    """Whole recordings are fitted where the law or the tests leave no other way."""
+    steady = any(s.stabilised and not s.variable_amplitude for s in specimens)
+    cyclic = any(s.trace and len(segments.reversals(s.trace.strain)) > 3 for s in specimens)
+    needed = model.settings.get("voce") or (
+        not steady and (cyclic or model.settings.get("viscous"))
+    )
+    return model.configured({"history": True}) if needed else model
+
+
+def unusable(model: Model, specimen: Specimen) -> str | None:
+    history, trace = model.settings["history"], specimen.trace
+    if specimen.stabilised is None and not (history and segments.whole(specimen, False)):
+        return (
+            "It has no closed loop; --history would use it."
+            if trace and not history
+            else "It has no recorded loop."
+        )
+    if specimen.variable_amplitude and not history:
+        return "Its amplitude changes during the test; --history would use it."
+    if specimen.midlife.elastic and not specimen.variable_amplitude:
+        return "Its loop is elastic, so it shows no yield or hardening."
+    cut = segments.whole if history else segments.stabilised
+    if model.settings.get("viscous") and not all(s.dt.any() for s in cut(specimen, False)):
+        return "Its recording has no time, which a viscous law needs."
+    return None
+
+
+def known(model: Model, specimen: Specimen) -> dict[str, Array]:
+    own = segments.stabilised(specimen, False)
+    return {"strain": own[0].strain, "stress": own[0].stress} if own else {}
+
+
+def identify(model: Model, specimens: Sequence[Specimen], held: parts.Held) -> Fit:
+    done = calibrate(model, specimens, held)
+    problem, spread = done.problem, done.spread
+    parameters = {
+        spec.name: _parameter(done, spec.name, spec.sign != "any", held)
+        for spec in model.parameters
+    }
+    estimated = [name for name, parameter in parameters.items() if parameter.stderr]
+    slots = [slot_of(name) for name in estimated]
+    residual = problem.residual(done.found.law)
+    amplitudes = {
+        STRAIN_AMPLITUDE.name: np.array([np.ptp(problem.strain[r]) / 2 for r in problem.rows]),
+        STRESS_AMPLITUDE.name: problem.amplitudes,
+    }
+    return Fit(
+        model=model.name,
+        parameters=parameters,
+        quality=Quality(
+            n=residual.size,
+            rmse=parts.rms(residual),
+            r2=parts.r_squared(problem.stress, residual),
+            left_out_rmse=np.sqrt(spread.left_out.mean()),
+        ),
+        valid_range=parts.spans(model, amplitudes),
+        method=_METHOD.format(
+            what=_WHAT[bool(model.settings["history"])],
+            modulus=_MODULUS[parameters["E"].origin],
+            units="specimens" if problem.between_specimens else "stretches of the recordings",
+        ),
+        covariance=parts.covariance_of(estimated, spread.covariance[np.ix_(slots, slots)]),
+        scatter=parts.rms(residual),
+        degrees_of_freedom=spread.degrees_of_freedom,
+        warnings=doubts(model, done, parameters),
+        points=_points(model, done, residual),
+    )
+
+
+def _parameter(done: Calibration, name: str, one_sided: bool, held: parts.Held) -> Parameter:
+    slot, found, spread = slot_of(name), done.found, done.spread
+    value = float(found.law[slot])
+    if name in held or (slot == E and not done.search.loose_modulus):
+        return parts.held_parameter(value)
+    measured = slot == E and done.modulus_is_measured
+    parameter = parts.fitted_parameter(value)
+    stderr = float(np.sqrt(spread.covariance[slot, slot]))
+    if (
+        (measured or slot in found.free)
+        and slot not in spread.blind
+        and stderr > 1e-12 * abs(value)
+    ):
+        margin = parts.student(spread.degrees_of_freedom) * stderr
+        low = max(value - margin, 0) if one_sided else value - margin
+        parameter = parts.fitted_parameter(value, stderr, (low, value + margin))
+    origin = {"fixed": True, "origin": "measured"} if measured else {}
+    return parameter.model_copy(update=origin | {"at_bound": slot in found.bound})
+
+
+def _points(model: Model, done: Calibration, residual: Array) -> tuple[Points, ...]:
+    """A blank row lifts the pen between the stored loops of one specimen."""
+    problem, names = done.problem, [quantity.name for quantity in model.columns]
+    table = np.array([problem.strain, problem.stress, problem.stress - residual, residual])
+    points = []
+    for specimen, own, rows in zip(done.specimens, problem.specimens, problem.rows, strict=True):
+        breaks = np.cumsum([segment.strain.size for segment in own])[:-1]
+        columns = np.insert(table[:, rows], breaks, np.nan, axis=1)
+        points.append(parts.points_of(specimen, dict(zip(names, columns, strict=True))))
+    return tuple(points)

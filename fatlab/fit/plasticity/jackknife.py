@@ -1,0 +1,68 @@
+"""The law as it would be without each specimen: its scatter, and its error on that specimen."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from fatlab.fit.plasticity.problem import Problem
+from fatlab.fit.plasticity.search import Found
+from fatlab.fit.plasticity.solver import Space, refine
+from fatlab.laws.plasticity import E
+from fatlab.units import Array
+
+_LINEAR_STEP = 0.3
+_SINGULAR = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Jackknife:
+    covariance: Array
+    """Of all slots."""
+    degrees_of_freedom: int
+    left_out: Array
+    """The weighted mean square error on each unit that was left out, in MPa²."""
+    blind: list[int]
+    """Slots that can change together with no effect on the stress."""
+
+
+def jackknife(problem: Problem, space: Space, found: Found, moduli: Sequence[float]) -> Jackknife:
+    """`moduli` has the measured E without each specimen, or is empty where E was not measured.
+
+    One Gauss-Newton step gives the optimum without a unit, unless that step is long.
+    """
+    law, free, own = found.law, found.free, space.at(found.free)
+    points = problem.linearised(law)
+    units = [problem.units == unit for unit in np.unique(problem.units)]
+    grams = [(points[unit].T * problem.weight[unit]) @ points[unit] for unit in units]
+    total = np.sum(grams, axis=0)
+    replicas, errors = [], []
+    for index, (unit, gram) in enumerate(zip(units, grams, strict=True)):
+        replica, rest = law.copy(), total - gram
+        if moduli and problem.between_specimens:
+            replica[E] = moduli[index]
+            rest[:, -1] -= rest[:, E] * (replica[E] - law[E])
+        projected = space.project(rest, law, free)
+        step = np.linalg.pinv(projected[:-1, :-1], rcond=1e-12, hermitian=True) @ projected[:-1, -1]
+        if np.abs(step).max(initial=0) < _LINEAR_STEP:
+            replica[free] = own.outward(own.inward(law[free]) + step)
+        else:
+            replica = refine(
+                problem, space, replica, free, rough=True, weight=problem.weight * ~unit
+            )
+        replicas.append(replica)
+        errors.append(
+            np.average(problem.residual(replica)[unit] ** 2, weights=problem.weight[unit])
+        )
+    covariance = np.cov(np.transpose(replicas), bias=True) * (len(units) - 1)
+    return Jackknife(
+        covariance, len(units) - 1, np.array(errors), _blind(space.project(total, law, free), free)
+    )
+
+
+def _blind(gram: Array, free: list[int]) -> list[int]:
+    if not free:
+        return []
+    sizes, axes = np.linalg.eigh(gram[:-1, :-1])
+    share = (axes[:, sizes <= _SINGULAR * sizes.max()] ** 2).sum(axis=1)
+    return [slot for slot, part in zip(free, share, strict=True) if part > 0.01]

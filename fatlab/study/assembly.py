@@ -1,0 +1,55 @@
+"""Which fits go on the card."""
+
+from fatlab._version import __version__
+from fatlab.card.record import FORMAT, VERSION, Card, Material
+from fatlab.files import Progress
+from fatlab.laws.catalogue import all_models, model_of
+from fatlab.laws.model import Model
+from fatlab.laws.record import Comparison, Fit, NotFitted, TemperatureTable
+from fatlab.study import plasticity
+from fatlab.study.fitting import Fitting, Outcome
+
+
+def assemble(fitting: Fitting, progress: Progress) -> Card:
+    campaign, choices = fitting.campaign, fitting.choices
+    comparisons: list[Comparison] = []
+    chosen: list[Fit] = []
+    groups = fitting.groups(fitting.model(plasticity.BASE))
+    for index, group in enumerate(groups):
+        progress(0.6 * index / len(groups), "Comparing the plasticity laws")
+        if found := plasticity.compare_laws(fitting, group):
+            comparisons.append(found[0])
+            chosen.append(found[1])
+    outcomes: list[Outcome] = []
+    tables: list[TemperatureTable] = []
+    for index, model in enumerate(map(fitting.model, all_models())):
+        progress(0.6 + 0.4 * index / len(all_models()), f"Fitting {model.name}")
+        own = _outcomes(fitting, model, chosen)
+        if fits := [outcome for outcome in own if isinstance(outcome, Fit)]:
+            richest = max(fits, key=lambda fit: len(fit.parameters))
+            tables += plasticity.temperature_tables(fitting, model_of(richest))
+        outcomes += own
+    return Card(
+        format=FORMAT,
+        version=VERSION,
+        material=Material(name=choices.material(campaign.material)),
+        written_by=f"fatlab {__version__}",
+        fits=tuple(outcome for outcome in outcomes if isinstance(outcome, Fit)),
+        not_fitted=tuple(outcome for outcome in outcomes if isinstance(outcome, NotFitted)),
+        comparisons=tuple(comparisons),
+        temperature_tables=tuple(tables),
+        specimens=tuple(specimen.result for specimen in campaign.specimens),
+        limits=campaign.limits,
+        skipped=campaign.skipped,
+    )
+
+
+def _outcomes(fitting: Fitting, model: Model, chosen: list[Fit]) -> list[Outcome]:
+    kept = fitting.choices.kept(model.name)
+    if kept is False:
+        return [NotFitted(model=model.name, reason="The analyst took it off the card.")]
+    if kept or not model.only_if_chosen or not chosen:
+        return fitting.outcomes(model)
+    reason = "It is not the simplest plasticity law that is as good as the best."
+    own: list[Outcome] = [fit for fit in chosen if fit.model == model.name]
+    return own or [NotFitted(model=model.name, reason=reason)]

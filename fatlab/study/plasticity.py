@@ -1,0 +1,92 @@
+"""What spans several plasticity fits: the choice of a law, and tables against temperature."""
+
+import functools
+from collections import defaultdict
+from collections.abc import Sequence
+
+from fatlab.laws.model import Model
+from fatlab.laws.record import Candidate, Comparison, Condition, Fit, TemperatureTable
+from fatlab.study.fitting import Fitting, Group
+
+BASE = "armstrong-frederick"
+_AS_GOOD = 1.05
+_NEGLIGIBLE = 0.002
+_MOST_BACKSTRESSES = 4
+_METHOD = (
+    "RMS error in MPa on {units} left out of the fit, weighted as the fit is. The chosen law is "
+    "the simplest within 5 % of the best. Backstresses are added while each gains that much."
+)
+
+
+def compare_laws(fitting: Fitting, group: Group) -> tuple[Comparison, Fit] | None:
+    """The candidates on the same tests, and the chosen one's fit."""
+    if not isinstance(base := fitting.outcome(fitting.model(BASE), group), Fit):
+        return None
+    history = {"history": base.options["history"]}
+    margin = _NEGLIGIBLE * base.valid_range["stress_amplitude"][1]
+    fits = [base]
+
+    def add(name: str, **options: int) -> bool:
+        """Whether the law is clearly better than all so far."""
+        best = min(map(_error, fits))
+        outcome = fitting.outcome(fitting.model(name, history | options), group)
+        fits.extend([outcome] if isinstance(outcome, Fit) else [])
+        return isinstance(outcome, Fit) and _AS_GOOD * _error(outcome) + margin < best
+
+    add("linear-kinematic")
+    voce = bool(history["history"]) and add("chaboche", backstresses=1, voce=True, viscous=False)
+    for count in range(2, _MOST_BACKSTRESSES + 1):
+        if not add("chaboche", backstresses=count, voce=voce, viscous=False):
+            break
+    fits.sort(key=lambda fit: len(fit.parameters))
+    sound = [fit for fit in fits if not fit.parameters["sigma_y"].at_bound] or fits
+    chosen = next(f for f in sound if _error(f) <= _AS_GOOD * min(map(_error, sound)) + margin)
+    comparison = Comparison(
+        family="plasticity",
+        condition=group[0],
+        candidates=tuple(Candidate.of(fit, chosen=fit is chosen) for fit in fits),
+        method=_METHOD.format(
+            units="specimens" if len(base.points) > 2 else "stretches of the tests"
+        ),
+    )
+    return comparison, chosen
+
+
+def _error(fit: Fit) -> float:
+    return fit.quality.left_out_rmse or 0 if fit.quality else 0
+
+
+def temperature_tables(fitting: Fitting, model: Model) -> list[TemperatureTable]:
+    """One for each series of fits that differ in temperature alone."""
+    if not model.fitter.startswith("plasticity") or len(fitting.groups(model)) < 2:
+        return []
+    from fatlab.fit.plasticity.temperatures import temperature_table
+
+    fits = [
+        outcome
+        for outcome in fitting.outcomes(model)
+        if isinstance(outcome, Fit) and outcome.condition.temperature is not None
+    ]
+    return [
+        fitting.once(
+            tuple(
+                fit.model_dump_json(include={"model", "options", "parameters", "sources"})
+                for fit in series
+            ),
+            functools.partial(temperature_table, series, fitting.campaign.specimens),
+        )
+        for series in _series(fits, ("temperature", "strain_rate"))
+        if len(series) > 1
+    ]
+
+
+def _series(fits: Sequence[Fit], spanned: tuple[str, ...]) -> list[list[Fit]]:
+    """The strain rate may differ between temperatures, unless one temperature has two."""
+    groups: dict[Condition, list[Fit]] = defaultdict(list)
+    for fit in fits:
+        groups[fit.condition.model_copy(update=dict.fromkeys(spanned))].append(fit)
+    series = []
+    for group in groups.values():
+        distinct = len({fit.condition.temperature for fit in group}) == len(group)
+        series += [group] if distinct or len(spanned) == 1 else _series(group, spanned[:1])
+    return series
