@@ -34,7 +34,7 @@ class Chunk:
 class Recording:
     """Channels against time from one test: facts, and chunks that can be read again."""
 
-    holds: Literal["loops", "peaks", "strain history"]
+    holds: Literal["loops", "peaks", "strain history", "history"]
     layout: str
     columns: Mapping[str, Column]
     facts: Mapping[str, Fact]

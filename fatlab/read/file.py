@@ -40,6 +40,20 @@ def read_strain(path: Path, options: Options) -> tuple[Array, tuple[str, ...]]:
     return data.values["strain"], recording.warnings + data.warnings
 
 
+def read_history(path: Path, options: Options) -> tuple[dict[str, Array], tuple[str, ...]]:
+    """Whichever of "time", "strain" and "stress" the file has (s, mm/mm, MPa), and the warnings."""
+    with located(path):
+        text, header = _open(path, options)
+        if not header.has("strain", "stress"):
+            raise InputError(
+                "The file has no strain or stress column that fatlab knows.",
+                "Head it 'strain [%]' or 'stress [MPa]', or give --column CHANNEL=HEADER.",
+            )
+        recording = recordings.read_recording(text, header, "history", "history")
+        data = recording.whole()
+        return dict(data.values), recording.warnings + data.warnings
+
+
 def titles_of(path: Path, options: Options) -> list[str]:
     return _open(path, options)[0].titles
 

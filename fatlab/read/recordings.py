@@ -16,7 +16,7 @@ from fatlab.read.content import Chunk, Column, Fact, Recording
 from fatlab.read.text import Delimited, Line
 from fatlab.units import Array
 
-Kind = Literal["loops", "peaks", "strain history"]
+Kind = Literal["loops", "peaks", "strain history", "history"]
 
 _CHUNK_ROWS = 25_000
 _FACTS = (
@@ -41,6 +41,7 @@ _SIGNALS: dict[Kind, tuple[tuple[str, ...], ...]] = {
         ("temperature",),
     ),
     "strain history": (("strain",),),
+    "history": (("time",), ("strain",), ("stress",)),
 }
 _COUNTERS = ("cycle_label", "cycles")
 _LABELLED_CYCLE = re.compile(r"(?:cycle\D{0,3}|^)(\d{1,12})(?!\d*\s*%)", re.IGNORECASE)

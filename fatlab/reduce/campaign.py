@@ -2,6 +2,7 @@
 
 import functools
 import itertools
+import tempfile
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -9,9 +10,9 @@ from pathlib import Path, PurePosixPath
 from typing import TypeVar
 
 from fatlab.errors import InputError
-from fatlab.files import Progress
+from fatlab.files import Progress, no_progress
 from fatlab.read.content import Fact, Recording
-from fatlab.read.folder import find_files, printable
+from fatlab.read.folder import Found, find_files, printable
 from fatlab.read.options import Options
 from fatlab.read.tables import LEVELS, STRESS_LEVELS
 from fatlab.reduce.facts import by_specimen, facts_of, of_rows
@@ -44,14 +45,27 @@ def reduce_paths(paths: Sequence[Path], options: Options, progress: Progress) ->
     for index, found in enumerate(files):
         progress(_READING_SHARE * index / len(files), f"Reading {found.name}")
         intake.add(found)
+    place = Path(paths[0].stem if len(paths) == 1 and paths[0].is_file() else root.name)
+    return _campaign(intake, progress, printable(place), tuple(f.path for f in files))
+
+
+def reduce_text(name: str, text: str, options: Options) -> Campaign:
+    """A table pasted from a spreadsheet. Its source is `name`, with the checksum of the text."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "pasted.txt")
+        path.write_bytes(text.encode(errors="replace"))
+        intake = Intake(options)
+        intake.add(Found(path, name))
+        return _campaign(intake, no_progress, "", ())
+
+
+def _campaign(intake: Intake, progress: Progress, place: str, paths: tuple[Path, ...]) -> Campaign:
     taken: Counter[str] = Counter()
     specimens = _distinct(_specimens(intake, progress), taken)
     limits = _distinct(_limits(intake), taken)
     if not specimens and not limits:
         raise _nothing_usable(intake.errors)
-    place = Path(paths[0].stem if len(paths) == 1 and paths[0].is_file() else root.name)
-    material = _material(intake) or printable(place)
-    return Campaign(material, specimens, limits, intake.skipped, tuple(f.path for f in files))
+    return Campaign(_material(intake) or place, specimens, limits, intake.skipped, paths)
 
 
 def _specimens(intake: Intake, progress: Progress) -> list[Specimen]:

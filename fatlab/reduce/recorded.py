@@ -191,6 +191,7 @@ def _from_loop(loop: Loop, modulus: float | None) -> Midlife:
         stress_max=high,
         stress_min=low,
         stress_amplitude=(high - low) / 2,
+        max_hydrostatic_stress=high / 3,
         strain_range=span,
         plastic_strain_range=measures.plastic_strain_range(loop.strain, loop.stress),
         plastic_strain_range_from_modulus=modulus
@@ -209,6 +210,7 @@ def _from_peaks(history: History, half: float) -> Midlife:
         stress_max=history.stress_max[row],
         stress_min=history.stress_min[row],
         stress_amplitude=(history.stress_max[row] - history.stress_min[row]) / 2,
+        max_hydrostatic_stress=history.stress_max[row] / 3,
         strain_range=span if np.isfinite(span) else None,
     )
 

@@ -52,24 +52,36 @@ def _range(given: Mapping[str, float], of: str) -> float | None:
     return given.get(f"{of}_range", None if amplitude is None else 2 * amplitude)
 
 
+def _peaks(given: Mapping[str, float], amplitude: float) -> tuple[float | None, float | None]:
+    """σmax and σmin, in MPa, where the row tells the mean stress in some way."""
+    if "stress_max" in given:
+        mean = given["stress_max"] - amplitude
+    elif "stress_min" in given:
+        mean = given["stress_min"] + amplitude
+    elif "mean_stress" in given or given.get("load_ratio") == -1:
+        mean = given.get("mean_stress", 0.0)
+    else:
+        return None, None
+    return mean + amplitude, mean - amplitude
+
+
 def _midlife(given: Mapping[str, float]) -> tuple[Midlife, list[str]]:
     high, low, modulus = given.get("stress_max"), given.get("stress_min"), given.get("modulus")
     if (span := _range(given, "stress")) is not None and (high is None or low is None):
-        mean = given.get("mean_stress", 0.0 if high is None else high - span / 2)
-        if {"mean_stress", "stress_max"} & given.keys() or given.get("load_ratio", -1) == -1:
-            high, low = mean + span / 2, mean - span / 2
+        high, low = _peaks(given, span / 2)
     if span is None and high is not None and low is not None:
         span = high - low
     strain, plastic = _range(given, "strain"), _range(given, "plastic_strain")
     area, total = given.get("plastic_energy"), given.get("total_energy")
     from_modulus, warnings = None, []
-    if high is not None and low is not None and modulus:
-        if strain is not None:
-            from_modulus = measures.plastic_part(strain, high - low, modulus)
-        if total is None and area is not None:
-            total = float(
-                measures.total_energy(np.array(area), np.array(high), np.array(low), modulus)
-            )
+    if span is not None and modulus and strain is not None:
+        from_modulus = measures.plastic_part(strain, span, modulus)
+    if span is not None and modulus and total is None and area is not None:
+        peaks = (span / 2, -span / 2) if high is None or low is None else (high, low)
+        top, bottom = np.array(peaks)
+        total = float(measures.total_energy(np.array(area), top, bottom, modulus))
+        if high is None:
+            warnings.append("The table gives no mean stress, so its total energy is for none.")
     if plastic is None and from_modulus is not None:
         plastic = from_modulus
         warnings.append("The table gives no plastic strain, so it is taken as Δε − Δσ/E.")
