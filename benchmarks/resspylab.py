@@ -23,9 +23,9 @@ NAMES = ("E", "sigma_y", "Q", "b", "C1", "gamma1", "C2", "gamma2")
 PEER = """
 import json, sys, time
 import numpy as np, RESSPyLab
-start = np.array([200000.0, 355.0] + [0.1] * 6)  # the starting point of its own examples
+start = np.array([200000.0, 355.0] + [0.1] * 6)  # nominal E and σy; it needs a start
 began = time.process_time()
-found = RESSPyLab.vc_param_opt(start, sys.argv[1:], "x.txt", "f.txt")
+found = RESSPyLab.vc_param_opt(start, sys.argv[1:], "x.txt", "f.txt", filter_data=False)
 print(json.dumps([time.process_time() - began, *np.ravel(found).tolist()]))
 """
 

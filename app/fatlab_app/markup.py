@@ -1,11 +1,13 @@
 """Rich text for the side panels. Every argument is plain text, and is escaped."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from html import escape
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel, QTextBrowser
 
+from fatlab.export.phrases import Cell, shown
+from fatlab.export.views.shapes import Listing
 from fatlab_app import theme
 
 
@@ -29,6 +31,31 @@ def warnings(texts: Iterable[str]) -> str:
         for text in texts
     )
     return f'<table width="100%" cellpadding="4" cellspacing="3">{rows}</table>' if rows else ""
+
+
+def table(titles: Sequence[str], rows: Sequence[Sequence[Cell]]) -> str:
+    sides = [
+        "left" if all(isinstance(row[i], str) for row in rows) else "right"
+        for i in range(len(titles))
+    ]
+
+    def line(tag: str, cells: Sequence[Cell]) -> str:
+        pairs = zip(sides, cells, strict=True)
+        return "".join(
+            f'<{tag} align="{side}">{escape(shown(cell))}</{tag}>' for side, cell in pairs
+        )
+
+    body = "".join(f"<tr>{line('td', row)}</tr>" for row in rows)
+    return f'<table cellpadding="3" cellspacing="3"><tr>{line("th", titles)}</tr>{body}</table>'
+
+
+def listing(each: Listing) -> str:
+    return (
+        title(each.title)
+        + table(each.titles, each.rows)
+        + note(each.caption)
+        + warnings(each.warnings)
+    )
 
 
 def label(text: str = "", *, wrap: bool = False) -> QLabel:

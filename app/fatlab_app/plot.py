@@ -109,7 +109,7 @@ class PlotView(QWidget):
         self,
         x: ArrayLike,
         y: ArrayLike,
-        colour: str,
+        colour: str | QColor,
         symbol: str,
         *,
         name: str,
@@ -127,7 +127,8 @@ class PlotView(QWidget):
             antialias=True,
             name=name,
         )
-        item.sigPointsClicked.connect(self._on_click)
+        if name:
+            item.sigPointsClicked.connect(self._on_click)
 
     def level(self, y: float) -> None:
         self.canvas.addItem(pg.InfiniteLine(y, angle=0, pen=pg.mkPen(theme.muted())))

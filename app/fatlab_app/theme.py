@@ -1,27 +1,30 @@
 """Colours that follow the light or dark palette, and each specimen's own."""
 
+import itertools
+from collections import defaultdict
 from typing import TYPE_CHECKING
 
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QApplication
 
+from fatlab.export.views.shapes import PALETTE
+
 if TYPE_CHECKING:
     from fatlab import Study
 
-# Okabe and Ito's colour-blind-safe set, with olive and violet for its yellow and black,
-# which vanish on one background or the other.
-_COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#999933", "#8877CC")
 _SYMBOLS = ("o", "s", "d", "t")
 GREY = "#8C8C8C"
 
 
 def marks(study: "Study") -> dict[str, tuple[str, str]]:
-    """Colour and symbol by name."""
-    return {
-        subject.name: (_COLOURS[i % len(_COLOURS)], _SYMBOLS[i // len(_COLOURS) % len(_SYMBOLS)])
+    """Colour and symbol by name. A limit that is estimated from a series gets a star."""
+    known = {
+        subject.name: (PALETTE[i % len(PALETTE)], _SYMBOLS[i // len(PALETTE) % len(_SYMBOLS)])
         for subjects in (study.specimens, study.limits)
         for i, subject in enumerate(subjects)
     }
+    spare = itertools.cycle(PALETTE)
+    return defaultdict(lambda: (next(spare), "star"), known)
 
 
 def paper() -> QColor:

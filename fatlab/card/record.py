@@ -4,7 +4,7 @@ from typing import Any, Final, Literal
 
 from pydantic import Field
 
-from fatlab.laws.record import Comparison, Fit, NotFitted, Record, TemperatureTable
+from fatlab.laws.record import Comparison, Fit, NotFitted, PoolingTest, Record, TemperatureTable
 from fatlab.reduce.specimen import Limit, Result, Skipped
 
 FORMAT: Final = "fatlab-card"
@@ -28,6 +28,7 @@ class Card(Record):
     fits: tuple[Fit, ...]
     not_fitted: tuple[NotFitted, ...] = ()
     comparisons: tuple[Comparison, ...] = ()
+    pooling_tests: tuple[PoolingTest, ...] = ()
     temperature_tables: tuple[TemperatureTable, ...] = ()
     specimens: tuple[Result, ...] = ()
     limits: tuple[Limit, ...] = ()

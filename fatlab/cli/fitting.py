@@ -31,7 +31,7 @@ def fit(
     """Fit one model, once for each condition."""
     from fatlab.cli import terminal
     from fatlab.export.views import catalogue as views
-    from fatlab.export.views.listings import temperatures
+    from fatlab.export.views.listings import pooling, temperatures
     from fatlab.laws.record import NotFitted
 
     held = flags.held_values(model, settings, fix)
@@ -39,6 +39,7 @@ def fit(
         open_study(paths, options, pool, exclude).with_options(model, settings).hold(model, held)
     )
     fits, tables = study.fit(model), study.temperature_tables(model)
+    tests = study.pooling_tests(model)
     refused = [outcome for outcome in study.outcomes(model) if isinstance(outcome, NotFitted)]
     terminal.warn_fits(fits, refused)
     terminal.warn(text for table in tables for text in table.warnings)
@@ -47,13 +48,14 @@ def fit(
             "fits": fits,
             "not_fitted": refused,
             "temperature_tables": tables,
+            "pooling_tests": tests,
             "skipped": study.skipped,
         }
         return terminal.print_json({key: terminal.plain(records) for key, records in parts.items()})
     for each in fits:
         terminal.show_fit(each)
         terminal.show_listings(views.of_fit(each))
-    return terminal.show_listings(map(temperatures, tables))
+    return terminal.show_listings([*map(temperatures, tables), *pooling(tests)])
 
 
 @reads_files

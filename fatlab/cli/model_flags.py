@@ -16,6 +16,11 @@ OPTIONS: dict[str, tuple[type, str | None, str]] = {
     "one_gamma": (bool, None, "Plasticity: one gamma for all rows of the temperature table."),
     "least_plastic_strain": (float, "MM/MM", "Leave out smaller plastic strain amplitudes."),
     "regression": (str, "WAY", "Life curves: life-on-level (default) or level-on-life."),
+    "design": (str, "RxxCyy", "Life laws: a design curve beside R90C90 and R95C95."),
+    "mean_stress": (str, "RULE", "strain-life: none (default), morrow or swt."),
+    "knee": (bool, None, "sn: add a knee at a fatigue limit."),
+    "method": (str, "NAME", "staircase: dixon-mood (default), hueck or likelihood."),
+    "life": (float, "CYCLES", "Criteria: fit at this life, not at the fatigue limit."),
 }
 
 

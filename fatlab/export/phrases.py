@@ -9,9 +9,6 @@ from fatlab.wording import UNKNOWN, count, listing, number
 
 Cell = str | float | None
 
-_ORIGINS = {"fitted": "fitted", "measured": "measured", "held": "held", "manual": "set by hand"}
-_POINTS = {"plasticity": "specimen", "life": "specimen", "limit": "limit"}
-
 
 def heading(outcome: Fit | NotFitted) -> str:
     model = all_models().get(outcome.model)
@@ -31,15 +28,18 @@ def refusals(refused: Iterable[NotFitted]) -> list[str]:
     return [f"{listing(names)}: {reason}" for reason, names in titles.items()]
 
 
-def results(fit: Fit) -> list[tuple[ParameterSpec, Parameter]]:
-    """The law's parameters, then what the fit reports beside them."""
+def results(fit: Fit, *, brief: bool = False) -> list[tuple[ParameterSpec, Parameter]]:
+    """The law's parameters, then what the fit reports beside them: if `brief`, only measures."""
     model = model_of(fit)
     derived = [(spec, fit.derived[spec.name]) for spec in model.derived if spec.name in fit.derived]
+    derived = [entry for entry in derived if not (brief and entry[1].origin == "derived")]
     return [(spec, fit.parameters[spec.name]) for spec in model.parameters] + derived
 
 
 def origin(parameter: Parameter) -> str:
-    return "at a bound" if parameter.at_bound else _ORIGINS[parameter.origin]
+    if parameter.at_bound:
+        return "at a bound"
+    return "set by hand" if parameter.origin == "manual" else parameter.origin
 
 
 def value(parameter: Parameter) -> str:
@@ -61,8 +61,9 @@ def quality(fit: Fit) -> str:
     unit = "in log10 N" if model.family == "life" else model.residual.unit
     tests = count(len(fit.points), "recording" if fit.options.get("history") else "loop")
     is_path = model.plots[0].computed is not None
+    noun = "limit" if model.fitter == "limit.criterion" else "specimen"
     parts = [
-        f"{count(q.n, 'point')} on {tests}" if is_path else count(q.n, _POINTS[model.family]),
+        f"{count(q.n, 'point')} on {tests}" if is_path else count(q.n, noun),
         q.rmse is not None and f"RMS error {number(round(q.rmse, 6), digits=3)} {unit}",
         q.r2 is not None and f"R²\u00a0{q.r2:.4f}",
         q.within_factor_two is not None

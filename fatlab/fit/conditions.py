@@ -4,8 +4,9 @@ import statistics
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeVar
 
+from fatlab.fit.series import series_names
 from fatlab.laws.record import TEMPERATURE_SPAN, Condition
-from fatlab.reduce.specimen import Subject
+from fatlab.reduce.specimen import Specimen, Subject
 
 S = TypeVar("S", bound=Subject)
 
@@ -37,6 +38,8 @@ def by_condition(subjects: Sequence[S], splits: Sequence[str]) -> dict[Condition
 def _split(group: list[S], name: str) -> Iterator[tuple[Any, list[S]]]:
     """An unknown value joins the one known group. An unknown temperature never does."""
     values = [getattr(subject, name) for subject in group]
+    if name == "series":
+        values = series_names([subject for subject in group if isinstance(subject, Specimen)])
     labels = _labels(name, [value for value in values if value is not None])
     distinct = list(dict.fromkeys(labels.values()))
     joins = len(distinct) == 1 and name != "temperature" and not (name == "hold" and distinct[0])

@@ -4,14 +4,13 @@ from dataclasses import dataclass
 
 import lmfit
 import numpy as np
-from scipy import special
 
 from fatlab.fit.parts import Held, fitted_parameter, held_parameter, student
+from fatlab.fit.regression import solve
 from fatlab.laws.record import Parameter
 from fatlab.units import Array, Mask
 
 _NAMES = ("level", "slope")
-_LEAST_SCATTER = 1e-9
 
 
 @dataclass(frozen=True)
@@ -82,21 +81,18 @@ def fit_line(
     design = np.column_stack([np.ones(x.size), x - pivot])
     free = np.array([through is None, slope is None])
     start = design[exact, 1] @ (y[exact] - level) / (design[exact, 1] @ design[exact, 1] or 1)
-    parameters = lmfit.Parameters()
-    parameters.add("level", level, vary=bool(free[0]))
-    parameters.add("slope", start if slope is None else slope, vary=bool(free[1]))
-    freedom = int(exact.sum() - free.sum())
-    if exact.all() or freedom < 1:
-        values, information, scatter = _least_squares(parameters, design[exact], y[exact])
-    else:
-        values, information, scatter = _most_likely(parameters, design, y, exact)
-    if freedom < 1:
+    values = _least_squares(
+        design[exact], y[exact], (level, start if slope is None else slope), free
+    )
+    estimate = solve(design[:, free], y - design @ values, censored)
+    values[free] += estimate.values
+    if estimate.covariance is None:
         return Line(pivot, values[0], values[1], None, None, 0)
-    scatter *= np.sqrt(exact.sum() / freedom)
-    varied = np.flatnonzero(np.append(free, True)[: len(information)])
-    inverse = np.zeros_like(information)
-    inverse[np.ix_(varied, varied)] = np.linalg.pinv(information[np.ix_(varied, varied)])
-    return Line(pivot, values[0], values[1], scatter**2 * inverse[:2, :2], scatter, freedom)
+    covariance = np.zeros((2, 2))
+    covariance[np.ix_(free, free)] = estimate.covariance
+    return Line(
+        pivot, values[0], values[1], covariance, estimate.scatter, estimate.degrees_of_freedom
+    )
 
 
 def raised(log10: Parameter) -> Parameter:
@@ -111,55 +107,17 @@ def unless_held(estimates: dict[str, Parameter], held: Held) -> dict[str, Parame
     return estimates | {name: held_parameter(held[name]) for name in estimates if name in held}
 
 
-def _values(parameters: lmfit.Parameters) -> Array:
-    return np.array([parameters[name].value for name in _NAMES])
+def _least_squares(design: Array, y: Array, start: tuple[float, float], free: Mask) -> Array:
+    parameters = lmfit.Parameters()
+    for name, value, vary in zip(_NAMES, start, free, strict=True):
+        parameters.add(name, value, vary=bool(vary))
 
+    def values(trial: lmfit.Parameters) -> Array:
+        return np.array([trial[name].value for name in _NAMES])
 
-def _least_squares(
-    parameters: lmfit.Parameters, design: Array, y: Array
-) -> tuple[Array, Array, float]:
-    """The values, the information for unit scatter, and the RMS residual."""
-
-    def residual(trial: lmfit.Parameters) -> Array:
-        return y - design @ _values(trial)
-
-    if any(parameter.vary for parameter in parameters.values()):
-        parameters = lmfit.minimize(residual, parameters, calc_covar=False).params
-    return (
-        _values(parameters),
-        design.T @ design,
-        float(np.sqrt(np.mean(residual(parameters) ** 2))),
-    )
-
-
-def _most_likely(
-    parameters: lmfit.Parameters, design: Array, y: Array, exact: Mask
-) -> tuple[Array, Array, float]:
-    """As `_least_squares`, for normal scatter. The information has a third row, for ln σ."""
-
-    def standardised(trial: lmfit.Parameters) -> tuple[Array, float]:
-        scatter = _LEAST_SCATTER + np.exp(trial["log_scatter"].value)
-        return (y - design @ _values(trial)) / scatter, scatter
-
-    def deviance(trial: lmfit.Parameters) -> float:
-        z, scatter = standardised(trial)
-        survival = special.log_ndtr(-z[~exact]).sum()
-        return float(np.sum(z[exact] ** 2) + 2 * exact.sum() * np.log(scatter) - 2 * survival)
-
-    misfit = y - design @ _values(parameters)
-    start = np.sqrt(np.mean(np.where(exact, misfit, np.maximum(misfit, 0)) ** 2))
-    parameters.add("log_scatter", np.log(max(start, _LEAST_SCATTER)))
-    for _ in range(2):  # a second simplex recovers from one that collapsed early
-        options = {"xatol": 1e-9, "fatol": 1e-11}
-        parameters = lmfit.minimize(
-            deviance, parameters, method="nelder", calc_covar=False, options=options
-        ).params
-    z, scatter = standardised(parameters)
-    hazard = np.sqrt(2 / np.pi) / special.erfcx(np.maximum(z, -25) / np.sqrt(2))
-    curvature = np.where(exact, 1, hazard * (hazard - z))
-    cross = np.where(exact, 2 * z, curvature * z + hazard)
-    information = np.empty((3, 3))
-    information[:2, :2] = design.T @ (curvature[:, None] * design)
-    information[:2, 2] = information[2, :2] = design.T @ cross
-    information[2, 2] = z @ cross
-    return _values(parameters), information, float(scatter)
+    if free.any():
+        solver = lmfit.Minimizer(
+            lambda trial: y - design @ values(trial), parameters, calc_covar=False
+        )
+        parameters = solver.leastsq().params
+    return values(parameters)

@@ -1,5 +1,6 @@
 """Parts of the Fit record that every family builds in the same way."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
@@ -7,7 +8,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from fatlab.laws.model import Model
-from fatlab.laws.record import Covariance, Parameter, Points
+from fatlab.laws.record import Covariance, Curve, Parameter, Points
 from fatlab.reduce.specimen import Subject
 from fatlab.units import Array
 
@@ -37,14 +38,26 @@ def fitted_parameter(
     )
 
 
+def with_interval(value: float, stderr: float, degrees_of_freedom: int) -> Parameter:
+    """With Student's interval, if the error is known."""
+    if not (stderr > 0 and degrees_of_freedom > 0):
+        return fitted_parameter(value)
+    margin = student(degrees_of_freedom) * stderr
+    return fitted_parameter(value, float(stderr), (value - margin, value + margin))
+
+
+def curve(name: str, x: Array, y: Array) -> Curve:
+    x, y = (np.where(np.isfinite(values), values, np.array(None)) for values in (x, y))
+    return Curve(name=name, x=tuple(x.tolist()), y=tuple(y.tolist()))
+
+
 def measured_mean(values: Array) -> Parameter | None:
     """The mean of those that are known, with Student's interval."""
     if not (known := values[np.isfinite(values)]).size:
         return None
-    mean = fitted_parameter(known.mean())
-    if known.size > 1 and (stderr := float(known.std(ddof=1) / np.sqrt(known.size))):
-        margin = student(known.size - 1) * stderr
-        mean = fitted_parameter(mean.value, stderr, (mean.value - margin, mean.value + margin))
+    mean = with_interval(
+        known.mean(), known.std() / np.sqrt(max(known.size - 1, 1)), known.size - 1
+    )
     return mean.model_copy(update={"fixed": True, "origin": "measured"})
 
 
@@ -61,7 +74,9 @@ def points_of(subject: Subject, columns: Mapping[str, ArrayLike | None]) -> Poin
 
 
 def _rounded(column: ArrayLike | None) -> tuple[float | None, ...]:
-    """To eight digits of the largest value, to keep a card small. None if not finite."""
+    """A path's to eight digits of its largest value, for size. None if not finite."""
+    if isinstance(column, float):
+        return (float(column) if math.isfinite(column) else None,)
     values = np.atleast_1d(np.array(column, dtype=float))
     finite = np.isfinite(values)
     largest = np.max(np.abs(values), initial=1e-12, where=finite)

@@ -10,7 +10,7 @@ from fatlab.errors import InputError
 from fatlab.fit.conditions import by_condition
 from fatlab.fit.parts import Held, points_of
 from fatlab.laws.model import Model
-from fatlab.laws.record import Condition, Exclusion, Fit
+from fatlab.laws.record import Condition, Exclusion, Fit, Parameter, PoolingTest
 from fatlab.reduce.specimen import Subject
 from fatlab.wording import listing
 
@@ -18,11 +18,12 @@ S = TypeVar("S", bound=Subject)
 
 
 def family_of(model: Model) -> ModuleType:
-    """The module that has the model's `unusable`, `known` and `identify`, and maybe `adapt`."""
+    """The module that has the model's `unusable`, `known` and `identify`, and maybe `adapt`,
+    which sets options from the subjects, and `gather`, which makes other subjects of them."""
     return importlib.import_module(f"fatlab.fit.{model.fitter}")
 
 
-def choose(
+def _choose(
     model: Model, subjects: Sequence[S], excluded: Mapping[str, str]
 ) -> tuple[Model, list[S], dict[str, str | None]]:
     """The model as these subjects call for it, those that it uses, and why not each other one."""
@@ -42,7 +43,9 @@ def run_fit(
 ) -> Fit:
     """`condition` is None to pool the subjects. `excluded` gives the reason for each name."""
     family = family_of(model)
-    model, used, reasons = choose(model, subjects, excluded)
+    if hasattr(family, "gather"):
+        subjects = family.gather(model, subjects, excluded)
+    model, used, reasons = _choose(model, subjects, excluded)
     held = {spec.name: held[spec.name] for spec in model.parameters if spec.name in held}
     left_out = _by_text(
         {name: [reason] for name, reason in reasons.items() if reason}, "Left out: "
@@ -54,10 +57,15 @@ def run_fit(
     except InputError as error:
         raise InputError(" ".join([error.cause, *left_out]), error.remedy) from None
     suspect = [subject.name for subject in used if subject.status != "valid"]
-    conditions = list(by_condition(used, model.splits))
+    groups = by_condition(used, model.splits) if condition is None else {}
+    conditions, pooling = list(groups), None
+    if model.family == "life" and len(groups) > 1:
+        from fatlab.fit.life.checks import pooling as test
+
+        pooling = test(model, fit, {key: [s.name for s in own] for key, own in groups.items()})
     warnings = [
         *fit.warnings,
-        *([_pooled(conditions)] if condition is None and len(conditions) > 1 else []),
+        *([_pooled(conditions, pooling)] if len(conditions) > 1 else []),
         *left_out,
         *([f"Used although not marked valid: {listing(suspect, most=8)}."] if suspect else []),
         *_by_text({subject.name: subject.warnings for subject in used}, "", everyone=len(used)),
@@ -72,10 +80,11 @@ def run_fit(
                 for spec in model.parameters
             },
             "derived": {
-                spec.name: fit.derived[spec.name].model_copy(update={"unit": spec.unit})
+                spec.name: _as_derived(fit.derived[spec.name], spec.unit)
                 for spec in model.derived
                 if spec.name in fit.derived
             },
+            "pooling": pooling,
             "warnings": tuple(warnings),
             "sources": tuple(source for subject in used for source in subject.sources),
             "exclusions": tuple(
@@ -85,6 +94,11 @@ def run_fit(
             ),
         }
     )
+
+
+def _as_derived(result: Parameter, unit: str) -> Parameter:
+    origin = "derived" if result.origin == "fitted" else result.origin
+    return result.model_copy(update={"unit": unit, "origin": origin})
 
 
 def _by_text(texts: Mapping[str, Sequence[str]], prefix: str, everyone: int = 0) -> list[str]:
@@ -100,9 +114,17 @@ def _by_text(texts: Mapping[str, Sequence[str]], prefix: str, everyone: int = 0)
     ]
 
 
-def _pooled(conditions: Sequence[Condition]) -> str:
+def _pooled(conditions: Sequence[Condition], test: PoolingTest | None) -> str:
     labels = "; ".join(condition.label for condition in conditions)
-    return f"Conditions are pooled, as asked: {labels}."
+    verdict = ""
+    if test:
+        said = (
+            "No difference shows between them"
+            if test.one_curve
+            else "They do not fall on one curve"
+        )
+        verdict = f" {said} (p = {test.p_value:.2g})."
+    return f"Conditions are pooled, as asked: {labels}.{verdict}"
 
 
 def _shared(conditions: Sequence[Condition]) -> Condition:

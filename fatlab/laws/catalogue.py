@@ -17,7 +17,7 @@ def all_models() -> dict[str, Model]:
         importlib.import_module(f"{models.__name__}.{module.name}").MODEL
         for module in pkgutil.iter_modules(models.__path__)
     ]
-    found.sort(key=lambda model: (get_args(Family).index(model.family), model.name))
+    found.sort(key=lambda model: (get_args(Family).index(model.family), model.rank, model.name))
     return {model.name: model for model in found}
 
 

@@ -1,6 +1,7 @@
 """What a model declares. Tables, plots, the command line and the workbook all follow from it."""
 
 import math
+import re
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal
@@ -15,7 +16,7 @@ Values = Mapping[str, float]
 Setting = bool | int | float | str
 Family = Literal["plasticity", "life", "limit"]
 
-EVERY_CONDITION = tuple(Condition.model_fields)
+EVERY_CONDITION = tuple(name for name in Condition.model_fields if name != "series")
 
 
 @dataclass(frozen=True)
@@ -82,9 +83,18 @@ class Option:
     """The first choice, where this is None."""
     span: tuple[float, float] | None = None
     """The least and the greatest value of an option that is a free number."""
+    pattern: tuple[str, str] | None = None
+    """A regular expression for an option that is text, and an example."""
+    automatic: bool = False
+    """The data set it, not the analyst."""
 
     def check(self, value: Setting) -> None:
-        if self.span is None:
+        if self.pattern:
+            allowed, wanted = (
+                bool(re.fullmatch(self.pattern[0], str(value))),
+                f"the form {self.pattern[1]}",
+            )
+        elif self.span is None:
             allowed, wanted = value in self.choices, f"one of: {', '.join(map(str, self.choices))}"
         else:
             allowed = not isinstance(value, str) and self.span[0] <= value <= self.span[1]
@@ -97,8 +107,9 @@ class Option:
 class Plot:
     """A fit over its data.
 
-    `curve` gives the fitted line from the parameters and the span of each column. A plot
-    without one draws the column `computed` along each specimen's own points.
+    `curve` gives the fitted line from the parameters and the span of each column. Without it,
+    the plot draws the column `computed` along each specimen's own points, or else the fit's
+    median curve.
     """
 
     x: Quantity
@@ -106,12 +117,18 @@ class Plot:
     log: bool = False
     curve: Callable[[Values, Mapping[str, tuple[float, float]]], tuple[Array, Array]] | None = None
     computed: Quantity | None = None
+    joined: bool = False
+    """The points are a sequence, and are joined in order."""
 
     def line(self, fit: Fit) -> tuple[Array, Array] | None:
         """The fitted line over the fit's valid range, in the units of the axes' labels."""
-        if self.curve is None:
+        median = next((curve for curve in fit.curves if curve.name == "median"), None)
+        if self.curve:
+            x, y = self.curve(fit.values, fit.valid_range)
+        elif median:
+            x, y = np.array([median.x, median.y], dtype=float)
+        else:
             return None
-        x, y = self.curve(fit.values, fit.valid_range)
         return x * self.x.scale, y * self.y.scale
 
 
@@ -147,6 +164,10 @@ class Model:
     """The parameters, equation and splits that follow from the settings."""
     implied: Callable[[Collection[str]], Mapping[str, Setting]] = field(default=lambda names: {})
     """The settings that a fit's parameter names imply, as a card typed by hand states none."""
+    bands: Plot | None = None
+    """The axes of a fit's curves, where they are not those of the first plot."""
+    rank: int = 9
+    """Its place among its family in lists, before the alphabet decides."""
     only_if_chosen: bool = False
     """It goes on the card where a comparison or the analyst chooses it."""
     derived: tuple[ParameterSpec, ...] = ()

@@ -20,6 +20,9 @@ PLASTIC_ENERGY = Quantity("plastic_energy", "Plastic energy ΔWp", "MJ/m3")
 TOTAL_ENERGY = Quantity("total_energy", "Total energy ΔWT", "MJ/m3")
 CUMULATED_ENERGY = Quantity("cumulated_energy", "Cumulated energy ΔWT,c", "MJ/m3")
 
+MAX_HYDROSTATIC_STRESS = Quantity("max_hydrostatic_stress", "Greatest hydrostatic stress", "MPa")
+FORCE_AMPLITUDE = Quantity("force_amplitude", "Load", "kN")
+ORDER = Quantity("order", "Test number")
+
 HYDROSTATIC_STRESS = Quantity("hydrostatic_stress", "Hydrostatic stress p", "MPa")
-SHEAR_STRESS = Quantity("shear_stress", "Mesoscopic shear τ", "MPa")
 USAGE = Quantity("usage", "Usage")

@@ -35,6 +35,8 @@ class Condition(Record):
     orientation: str | None = None
     control: str | None = None
     load_ratio: float | None = None
+    series: str | None = None
+    """The kind of loading and its mean stress, for tests that differ only in amplitude."""
 
     @property
     def is_stated(self) -> bool:
@@ -52,6 +54,7 @@ class Condition(Record):
             self.orientation and f"orientation {self.orientation}",
             self.control and f"{self.control} control",
             self.load_ratio is not None and f"R = {self.load_ratio:g}",
+            self.series,
         ]
         return ", ".join(part for part in parts if part) or _NOT_STATED
 
@@ -65,7 +68,7 @@ class Parameter(Record):
     ci95: tuple[float, float] | None = None
     fixed: bool = False
     """The fit did not vary it."""
-    origin: Literal["fitted", "measured", "held", "manual"] = "manual"
+    origin: Literal["fitted", "measured", "held", "manual", "derived"] = "manual"
     at_bound: bool = False
     """The search ended on a limit, so the data did not settle the value."""
 
@@ -103,6 +106,8 @@ class Points(Record):
     fracture_location: str | None = None
     comment: str | None = None
     runout: bool = False
+    outlier: bool = False
+    """It lies far from the others. It is flagged, and still used."""
     values: dict[str, tuple[float | None, ...]] = {}
     """Columns of equal length: one row, or the points of a loop."""
 
@@ -111,6 +116,27 @@ class Exclusion(Points):
     """A specimen or limit that was left out of a fit."""
 
     reason: str
+
+
+class Curve(Record):
+    """A line on the model's plot of its bands: life and level, or p and τ."""
+
+    name: str
+    """median, confidence, prediction, or a design curve such as R90C90. A band is two curves."""
+    x: tuple[float | None, ...]
+    y: tuple[float | None, ...]
+
+
+class PoolingTest(Record):
+    """Whether the tests of several conditions fall on one curve."""
+
+    model: str
+    conditions: tuple[Condition, ...]
+    statistic: float
+    """F, of one curve against a level and a slope for each condition."""
+    p_value: float
+    one_curve: bool
+    """No difference shows at the 5 % level."""
 
 
 class Fit(Record):
@@ -132,6 +158,8 @@ class Fit(Record):
     scatter: float | None = None
     """Standard deviation about the curve, in the unit of quality.rmse."""
     degrees_of_freedom: int | None = None
+    pooling: PoolingTest | None = None
+    curves: tuple[Curve, ...] = ()
     warnings: tuple[str, ...] = ()
     sources: tuple[Source, ...] = ()
     exclusions: tuple[Exclusion, ...] = ()
@@ -151,6 +179,7 @@ class Candidate(Record):
     options: dict[str, bool | int | float | str] = {}
     parameters: int
     """How many it has."""
+    tests: int
     rmse: float | None
     left_out_rmse: float | None
     chosen: bool = False
@@ -163,6 +192,7 @@ class Candidate(Record):
             model=fit.model,
             options=fit.options,
             parameters=len(fit.parameters),
+            tests=len(fit.points),
             rmse=quality.rmse,
             left_out_rmse=quality.left_out_rmse,
             chosen=chosen,

@@ -7,6 +7,8 @@ import numpy as np
 from fatlab.units import Array
 
 _INSTANTS = 720
+_LATITUDES = 6
+_METRIC = np.sqrt([0.5, 0.5, 0.5, 1, 1, 1])
 
 
 def sinusoid(sigma_a: float, sigma_m: float, tau_a: float, tau_m: float, phase: float) -> Array:
@@ -25,11 +27,42 @@ def hydrostatic(path: Array) -> Array:
 
 def shakedown_centre(path: Array) -> tuple[Array, float]:
     """Centre z and radius k* (MPa) of the smallest hypersphere round the deviatoric path in √J2."""
+    centre, radius = smallest_ball(_in_j2(path))
+    return centre / _METRIC, radius
+
+
+def _in_j2(path: Array) -> Array:
+    """The deviator, in coordinates whose length is √J2."""
     deviator = path.copy()
     deviator[:, :3] -= hydrostatic(path)[:, None]
-    metric = np.sqrt([0.5, 0.5, 0.5, 1, 1, 1])
-    centre, radius = smallest_ball(deviator * metric)
-    return centre / metric, radius
+    return deviator * _METRIC
+
+
+def half_chord(path: Array) -> float:
+    """Half the longest chord of the deviatoric path in √J2, in MPa."""
+    points = _in_j2(path - path.mean(axis=0))
+    squares = (points**2).sum(axis=1)
+    return float(np.sqrt(np.max(squares[:, None] + squares - 2 * points @ points.T)) / 2)
+
+
+def rms_shear_amplitude(path: Array) -> float:
+    """√⟨Ta²⟩ in MPa: √5 times the RMS resolved shear amplitude over all planes and directions.
+
+    The quadrature is exact for sinusoids of one frequency.
+    """
+    heights, weights = np.polynomial.legendre.leggauss(_LATITUDES)
+    turn = np.arange(2 * _LATITUDES) * np.pi / _LATITUDES
+    z, phi, chi = (a.ravel() for a in np.meshgrid(heights, turn, turn[:_LATITUDES], indexing="ij"))
+    r = np.sqrt(1 - z**2)
+    normal = np.array([r * np.cos(phi), r * np.sin(phi), z])
+    east = np.array([-np.sin(phi), np.cos(phi), 0 * z])
+    direction = np.cos(chi) * east + np.sin(chi) * np.cross(normal, east, axis=0)
+    i, j = [0, 1, 2, 0, 1, 0], [0, 1, 2, 1, 2, 2]
+    resolve = (normal[i] * direction[j] + normal[j] * direction[i]) * _METRIC[:, None] ** 2
+    amplitudes = np.ptp(path @ resolve, axis=0) / 2
+    return float(
+        np.sqrt(5 * np.average(amplitudes**2, weights=np.repeat(weights, 2 * _LATITUDES**2)))
+    )
 
 
 def mesoscopic_shear(path: Array) -> Array:

@@ -5,8 +5,8 @@ from fatlab.card.record import FORMAT, VERSION, Card, Material
 from fatlab.files import Progress
 from fatlab.laws.catalogue import all_models, model_of
 from fatlab.laws.model import Model
-from fatlab.laws.record import Comparison, Fit, NotFitted, TemperatureTable
-from fatlab.study import plasticity
+from fatlab.laws.record import Comparison, Fit, NotFitted, PoolingTest, TemperatureTable
+from fatlab.study import life, plasticity
 from fatlab.study.fitting import Fitting, Outcome
 
 
@@ -21,6 +21,7 @@ def assemble(fitting: Fitting, progress: Progress) -> Card:
             comparisons.append(found[0])
             chosen.append(found[1])
     outcomes: list[Outcome] = []
+    pooling: list[PoolingTest] = []
     tables: list[TemperatureTable] = []
     for index, model in enumerate(map(fitting.model, all_models())):
         progress(0.6 + 0.4 * index / len(all_models()), f"Fitting {model.name}")
@@ -29,6 +30,8 @@ def assemble(fitting: Fitting, progress: Progress) -> Card:
             richest = max(fits, key=lambda fit: len(fit.parameters))
             tables += plasticity.temperature_tables(fitting, model_of(richest))
         outcomes += own
+        pooling += life.pooling_tests(fitting, model) if fits else []
+    comparisons += life.compare_laws([outcome for outcome in outcomes if isinstance(outcome, Fit)])
     return Card(
         format=FORMAT,
         version=VERSION,
@@ -37,6 +40,7 @@ def assemble(fitting: Fitting, progress: Progress) -> Card:
         fits=tuple(outcome for outcome in outcomes if isinstance(outcome, Fit)),
         not_fitted=tuple(outcome for outcome in outcomes if isinstance(outcome, NotFitted)),
         comparisons=tuple(comparisons),
+        pooling_tests=tuple(pooling),
         temperature_tables=tuple(tables),
         specimens=tuple(specimen.result for specimen in campaign.specimens),
         limits=campaign.limits,

@@ -39,7 +39,10 @@ class Fitting:
         return model_named(name).configured({**self.choices.options(name), **(options or {})})
 
     def subjects(self, model: Model) -> Sequence[Subject]:
-        return self.campaign.limits if model.family == "limit" else self.campaign.specimens
+        if model.fitter != "limit.criterion":
+            return self.campaign.specimens
+        single = [s for s in self.campaign.specimens if s.load and (s.life or s.outcome_stated)]
+        return [*self.campaign.limits, *single]
 
     def groups(self, model: Model) -> list[Group]:
         subjects = self.subjects(model)

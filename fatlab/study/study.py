@@ -14,13 +14,14 @@ from fatlab.files import Progress, no_progress
 from fatlab.fit.conditions import by_condition
 from fatlab.laws.catalogue import model_named
 from fatlab.laws.model import Model, Setting
-from fatlab.laws.record import Condition, Fit, NotFitted, TemperatureTable
+from fatlab.laws.record import Condition, Fit, NotFitted, PoolingTest, TemperatureTable
 from fatlab.read.options import Options
 from fatlab.reduce.campaign import reduce_paths
 from fatlab.reduce.specimen import Limit, Skipped, Specimen, Subject
 from fatlab.study.assembly import assemble
 from fatlab.study.edits import Choices, Choose, Edit, Hold, Keep, Name, Pool, Use
 from fatlab.study.fitting import Fitting
+from fatlab.study.life import pooling_tests
 from fatlab.study.plasticity import temperature_tables
 from fatlab.wording import listing
 
@@ -76,6 +77,11 @@ class Study:
     def held(self, model: str, condition: Condition | None = None) -> dict[str, float]:
         return self._choices.held(model, condition)
 
+    def is_optional(self, model: str) -> bool:
+        """Whether the card may leave the model out although the data would give it."""
+        kept = self._choices.kept(model)
+        return kept is False or (kept is None and model_named(model).only_if_chosen)
+
     def model(self, name: str) -> Model:
         """A model's declaration, with the options chosen for it."""
         return self._fitting.model(name)
@@ -112,9 +118,8 @@ class Study:
     ) -> "Study":
         """Hold parameters at `values`, or free those given None; in one condition, or in all."""
         for name, value in values.items():
-            spec = self.model(model).parameter(name)
             if value is not None:
-                spec.check(value)
+                self.model(model).parameter(name).check(value)
         return self._then(
             *(
                 Hold(model=model, condition=condition, parameter=n, value=v)
@@ -136,6 +141,10 @@ class Study:
     def temperature_tables(self, model: str) -> list[TemperatureTable]:
         """A plasticity law's parameters against temperature, fitted to be interpolated."""
         return temperature_tables(self._fitting, self.model(model))
+
+    def pooling_tests(self, model: str) -> list[PoolingTest]:
+        """Whether a life law's conditions fall on one curve; empty where that cannot be tested."""
+        return pooling_tests(self._fitting, self.model(model))
 
     def card(self, progress: Progress = no_progress) -> Card:
         """Every fit that the data supports, and the reason for each that it does not."""

@@ -1,3 +1,4 @@
+import json
 import subprocess
 import sys
 
@@ -5,6 +6,8 @@ import pytest
 from pytest import approx
 
 from fatlab import load_card
+from fatlab.cli.model_flags import OPTIONS
+from fatlab.laws.catalogue import all_models
 from fatlab.study.examples import example
 from tests import synthetic
 
@@ -110,3 +113,35 @@ def test_help_loads_nothing_heavy():
     assert "simulate" in run.stdout
     assert "typer" in loaded
     assert not loaded & {"numpy", "pandas", "lmfit", "numba", "PySide6"}
+
+
+def test_every_option_of_every_model_has_a_flag():
+    declared = {o.name for model in all_models().values() for o in model.options if not o.automatic}
+    assert declared == OPTIONS.keys()
+
+
+def test_options_reach_the_fit_and_the_card(fatlab, write):
+    write("in/A1.csv", synthetic.recording())
+    flags = ("--backstresses", 1, "--voce", "--history", "--json")
+    (fit,) = fatlab("fit", "chaboche", "in", *flags).json["fits"]
+    assert list(fit["parameters"]) == ["E", "sigma_y", "C1", "gamma1", "Q", "b"]
+    assert fit in fatlab("card", "in", "-o", "c.xlsx", *flags).json["fits"]
+    assert fatlab("fit", "energy", "in", "--voce").status == 2
+    assert fatlab("fit", "chaboche", "in", "--backstresses", 6).status == 2
+
+
+def test_a_hand_typed_viscous_card_creeps_under_a_stress_history(fatlab, write):
+    law = {"E": 1e5, "sigma_y": 100, "C1": 0, "gamma1": 0, "K_v": 1000, "n_v": 4}
+    fit = {"model": "chaboche", "parameters": {name: {"value": v} for name, v in law.items()}}
+    write(
+        "c.json",
+        json.dumps(
+            {"format": "fatlab-card", "version": 1, "material": {"name": "x"}, "fits": [fit]}
+        ),
+    )
+    write("creep.csv", "time [s],stress [MPa]\n0,200\n100,200\n")
+    assert fatlab("simulate", "c.json", "creep.csv", "--json").json["strain"] == approx(
+        [0.002, 0.012]
+    )
+    write("timeless.csv", "stress [MPa]\n200\n")
+    assert "needs the time" in fatlab("simulate", "c.json", "timeless.csv").err

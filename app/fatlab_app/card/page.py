@@ -6,6 +6,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QFileDialog, QHBoxLayout, QLineEdit, QPushButton, QVBoxLayout
 
 from fatlab.export import phrases
+from fatlab.export.views import catalogue as views
 from fatlab.laws.catalogue import model_of
 from fatlab.laws.record import Fit
 from fatlab_app import markup
@@ -36,6 +37,7 @@ class CardPage(Page):
         if not self.material.isModified():
             self.material.setText(state.card.material.name)
         blocks = [_block(fit) for fit in state.card.fits]
+        blocks += map(markup.listing, views.of_card(state.card))
         if state.card.not_fitted:
             blocks.append(markup.title("Not fitted"))
         blocks += map(markup.paragraph, phrases.refusals(state.card.not_fitted))
@@ -69,10 +71,10 @@ class CardPage(Page):
 def _block(fit: Fit) -> str:
     model = model_of(fit)
     rows = [("Parameter", "", "Value", "Unit", "95 % interval", "Origin")]
-    for spec, p in phrases.results(fit):
+    for spec, p in phrases.results(fit, brief=True):
         cells = (phrases.value(p), spec.shown_unit, phrases.interval(p), phrases.origin(p))
         rows.append((spec.name, spec.meaning, *cells))
-    widths = (90, 290, 90, 70, 170, 90)
+    widths = (110, 290, 90, 70, 170, 90)
     table = "".join(
         "<tr>"
         + "".join(

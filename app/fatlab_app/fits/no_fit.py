@@ -1,14 +1,12 @@
 """What a page shows when its data gives no fit: why, and a template of what it needs."""
 
-from pathlib import Path
-
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QFileDialog, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from fatlab.errors import InputError
-from fatlab.files import write_atomically
 from fatlab.laws.model import Model
 from fatlab_app import markup
+from fatlab_app.fits.new_file import save_new
 from fatlab_app.session import Session
 
 
@@ -49,18 +47,9 @@ class NoFit(QWidget):
     def _save_template(self) -> None:
         if self._model is None:
             return
-        name, _ = QFileDialog.getSaveFileName(
-            self, "Save a template", f"{self._model.name}-template.csv", "CSV (*.csv)"
-        )
-        if not name:
-            return
+        name, header = f"{self._model.name}-template.csv", f"{self._model.template}\n"
         try:
-            if Path(name).exists():
-                raise InputError(
-                    "A template never replaces a file.", "Choose a new name.", file=name
-                )
-            write_atomically(Path(name), f"{self._model.template}\n".encode())
+            if path := save_new(self, "Save a template", name, header):
+                self._session.told.emit(f"Wrote {path}. Fill it in, then use File > Add files.")
         except InputError as error:
             self._session.refuse(str(error))
-        else:
-            self._session.told.emit(f"Wrote {name}. Fill it in, then use File > Add files.")

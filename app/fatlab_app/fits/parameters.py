@@ -5,44 +5,46 @@ from PySide6.QtWidgets import QCheckBox, QGridLayout, QLabel, QLineEdit, QWidget
 
 from fatlab.errors import InputError
 from fatlab.export import phrases
-from fatlab.laws.catalogue import all_models
 from fatlab.laws.model import Model, ParameterSpec
 from fatlab.laws.record import Fit, Parameter
 from fatlab.read.numbers import typed_number
 from fatlab_app import markup, theme
 
+_HEADER = ("", "Value", "", "95 % interval", "Hold")
+
 
 class ParameterRow:
     def __init__(self, owner: "ParameterTable", grid: QGridLayout, index: int) -> None:
         self.name, self.value = "", 0.0
-        self.symbol, self.unit, self.remark = QLabel(), markup.label(), markup.label(wrap=True)
-        self.entry, self.hold = QLineEdit(), QCheckBox("Hold")
+        self.symbol, self.unit, self.remark = QLabel(), markup.label(), markup.label()
+        self.entry, self.hold = QLineEdit(), QCheckBox()
         self.entry.setAlignment(Qt.AlignmentFlag.AlignRight)
-        self.entry.setToolTip("Type a value and press Enter to hold it and refit.")
+        self.entry.setMinimumWidth(72)
         self.entry.editingFinished.connect(lambda: owner.on_typed(self))
         self.hold.clicked.connect(lambda on: owner.held.emit(self.name, self.value if on else None))
-        self.widgets: list[QWidget] = [self.symbol, self.entry, self.unit, self.hold]
+        self.widgets: list[QWidget] = [self.symbol, self.entry, self.unit, self.remark, self.hold]
         for column, widget in enumerate(self.widgets):
-            grid.addWidget(widget, 2 * index, column)
-        grid.addWidget(self.remark, 2 * index + 1, 1, 1, 3)
-        self.remark.setContentsMargins(0, 0, 0, 5)
-        self.widgets.append(self.remark)
+            grid.addWidget(widget, index + 1, column)
 
     def show(self, spec: ParameterSpec, parameter: Parameter, held: bool) -> None:
         typing = self.entry.isModified() and self.entry.hasFocus() and self.name == spec.name
         self.name, self.value = spec.name, parameter.value
         self.symbol.setText(f"{spec.symbol[0]}<sub>{spec.symbol[1:]}</sub>")
-        self.symbol.setToolTip(f"{spec.name}: {spec.meaning}")
-        self.entry.setAccessibleName(spec.meaning)
+        for widget in self.widgets:
+            widget.setToolTip(f"{spec.name}: {spec.meaning}; {phrases.origin(parameter)}")
+        self.entry.setAccessibleName(spec.name)
+        self.hold.setAccessibleName(f"Hold {spec.name}")
         if not typing:
             self.entry.setText(phrases.value(parameter))
+            self.entry.setCursorPosition(0)
         self.unit.setText(spec.shown_unit)
         self.hold.setChecked(held)
-        interval = f", 95 %: {phrases.interval(parameter)}" if parameter.ci95 else ""
-        self.remark.setText(phrases.origin(parameter) + interval)
-        self.remark.setStyleSheet(
-            f"color: {theme.caution()[0] if parameter.at_bound else theme.muted()}"
+        unknown = (
+            "not known" if phrases.origin(parameter) == "fitted" else phrases.origin(parameter)
         )
+        self.remark.setText(phrases.interval(parameter) if parameter.ci95 else unknown)
+        colour = theme.caution()[0] if parameter.at_bound else theme.muted()
+        self.remark.setStyleSheet(f"color: {colour}")
 
 
 class ParameterTable(QWidget):
@@ -52,13 +54,16 @@ class ParameterTable(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        grid = QGridLayout(self)
-        grid.setContentsMargins(0, 0, 0, 0)
-        grid.setVerticalSpacing(1)
-        most = max(len(model.parameters) for model in all_models().values())
-        self.rows = [ParameterRow(self, grid, index) for index in range(most)]
+        self._grid = QGridLayout(self)
+        self._grid.setContentsMargins(0, 0, 0, 0)
+        self._grid.setSpacing(3)
+        for column, text in enumerate(_HEADER):
+            self._grid.addWidget(markup.label(text), 0, column)
+        self.rows: list[ParameterRow] = []
 
     def show_fit(self, model: Model, fit: Fit, held: dict[str, float]) -> None:
+        while len(self.rows) < len(model.parameters):
+            self.rows.append(ParameterRow(self, self._grid, len(self.rows)))
         for index, row in enumerate(self.rows):
             for widget in row.widgets:
                 widget.setVisible(index < len(model.parameters))

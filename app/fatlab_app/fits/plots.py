@@ -1,24 +1,18 @@
 """A fit over its data, with the residuals beneath."""
 
-from collections.abc import Mapping
-
+import numpy as np
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QGridLayout, QWidget
 
+from fatlab.export.views import catalogue as views
 from fatlab.laws.catalogue import all_models
 from fatlab.laws.model import Model, Plot
 from fatlab.laws.record import Exclusion, Fit, Points
-from fatlab_app import markup, theme
+from fatlab_app import theme
+from fatlab_app.fits.figure import RUN_OUT, Legend, Marks, draw_series
 from fatlab_app.plot import PlotView
 
-Marks = Mapping[str, tuple[str, str]]
-
-_RUN_OUT = "t2"
-_CAPTIONS = {
-    "plasticity": "Colour: measured. Dashed: the law. Grey: left out. Below: measured − computed.",
-    "life": "Line: the fit. ▶ run-out. Hollow: left out. Below: observed over predicted life.",
-    "limit": "Each limit at its critical instant. Safe below the line. Hollow: left out.",
-}
+_PATHS = "Colour: measured. Dashed: the law. Grey: left out. Below: measured − computed."
 
 
 class FitPlots(QWidget):
@@ -28,7 +22,7 @@ class FitPlots(QWidget):
         super().__init__()
         most = max(len(model.plots) for model in all_models().values())
         self.pairs = [(PlotView(), PlotView()) for _ in range(most)]
-        self._caption = markup.label(wrap=True)
+        self._caption = Legend()
         self._grid = QGridLayout(self)
         self._grid.setContentsMargins(0, 0, 0, 0)
         self._grid.setVerticalSpacing(2)
@@ -47,7 +41,11 @@ class FitPlots(QWidget):
             main.show_all()
 
     def draw(self, model: Model, fit: Fit, marks: Marks, selection: str) -> None:
-        self._caption.setText(_CAPTIONS[model.family])
+        overlays = views.overlays(fit)
+        runouts = "▶ run-out. " if any(points.runout for points in fit.points) else ""
+        paths = "Thin lines: each test's cycle. " if any(s.subject for s in overlays) else ""
+        caption = _PATHS if model.plots[0].computed else f"{paths}{runouts}Hollow: left out."
+        self._caption.explain(overlays, caption)
         for column, (main, residuals) in enumerate(self.pairs):
             used = column < len(model.plots)
             self._grid.setColumnStretch(column, int(used))
@@ -60,6 +58,10 @@ class FitPlots(QWidget):
             main.start(plot.x.label, plot.y.label, log_x=plot.log, log_y=plot.log)
             main.canvas.getAxis("bottom").showLabel(False)
             residuals.level(0)
+            draw_series(main, overlays if column == 0 else (), marks)
+            if plot.joined:
+                steps = [(plot.x.shown(p)[0], plot.y.shown(p)[0]) for p in fit.points]
+                main.line([x for x, _ in steps], [y for _, y in steps], theme.GREY)
             if line := plot.line(fit):
                 main.line(*line, theme.ink(), width=1.6)
             focus = selection if any(p.specimen == selection for p in fit.points) else ""
@@ -70,7 +72,7 @@ class FitPlots(QWidget):
 
 
 def _draw_point(
-    views: tuple[PlotView, PlotView],
+    pair: tuple[PlotView, PlotView],
     model: Model,
     plot: Plot,
     points: Points,
@@ -78,15 +80,15 @@ def _draw_point(
     focus: str,
 ) -> None:
     x, left_out = plot.x.shown(points), isinstance(points, Exclusion)
-    for view, quantity in zip(views, (plot.y, model.residual), strict=True):
+    for view, quantity in zip(pair, (plot.y, model.residual), strict=True):
         y = quantity.shown(points)
-        drawable = x[0] > 0 and (y[0] > 0 or view is views[1]) if plot.log else True
-        if drawable and quantity.name in points.values:
+        drawable = x[0] > 0 and (y[0] > 0 or view is pair[1]) if plot.log else True
+        if drawable and np.isfinite(x[0] + y[0]):
             view.points(
                 x,
                 y,
                 mark[0],
-                _RUN_OUT if points.runout else mark[1],
+                RUN_OUT if points.runout else mark[1],
                 name=points.specimen,
                 hollow=left_out,
                 ringed=points.specimen == focus,
@@ -94,7 +96,7 @@ def _draw_point(
 
 
 def _draw_loop(
-    views: tuple[PlotView, PlotView],
+    pair: tuple[PlotView, PlotView],
     model: Model,
     plot: Plot,
     points: Points,
@@ -105,12 +107,12 @@ def _draw_loop(
         return
     x, name = plot.x.shown(points), points.specimen
     if isinstance(points, Exclusion):
-        views[0].line(x, plot.y.shown(points), theme.faded(theme.GREY, 0.45), name=name)
+        pair[0].line(x, plot.y.shown(points), theme.faded(theme.GREY, 0.45), name=name)
         return
     opacity = 1 if focus in ("", name) else 0.2
     colour = theme.faded(mark[0], opacity)
-    views[0].line(x, plot.y.shown(points), colour, width=2 if focus == name else 1, name=name)
-    views[0].line(
+    pair[0].line(x, plot.y.shown(points), colour, width=2 if focus == name else 1, name=name)
+    pair[0].line(
         x, plot.computed.shown(points), theme.faded(theme.ink(), 0.8 * opacity), dashed=True
     )
-    views[1].line(x, model.residual.shown(points), colour, name=name)
+    pair[1].line(x, model.residual.shown(points), colour, name=name)

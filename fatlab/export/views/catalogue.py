@@ -1,37 +1,76 @@
 """Which further figures and tables a fit or a card has."""
 
-import functools
+from collections import defaultdict
 from collections.abc import Callable, Sequence
+from functools import partial
 
 from fatlab.card.record import Card
-from fatlab.export.views import listings
-from fatlab.export.views.shapes import Figure, Listing
-from fatlab.laws.catalogue import model_of
-from fatlab.laws.record import Fit
+from fatlab.export.views import life, limits, listings
+from fatlab.export.views.shapes import Figure, Listing, Series
+from fatlab.laws.catalogue import all_models, model_of
+from fatlab.laws.criteria import SHEARS
+from fatlab.laws.record import Condition, Fit
 from fatlab.reduce.specimen import Specimen
+
+
+def overlays(fit: Fit) -> list[Series]:
+    """What is drawn on the fit's first plot beside its line and its points."""
+    own = [] if model_of(fit).bands else life.bands(fit)
+    return own + (limits.paths(fit) if fit.model in SHEARS else [])
 
 
 def figures(fit: Fit, card: Card, specimens: Sequence[Specimen]) -> dict[str, Callable[[], Figure]]:
     """By title. Each is computed when it is called for."""
-    from fatlab.export.views import plasticity
+    model = model_of(fit)
+    if model.fitter.startswith("plasticity"):
+        from fatlab.export.views import plasticity
 
-    if not model_of(fit).fitter.startswith("plasticity"):
+        makers = {
+            "Cyclic curve": plasticity.curve,
+            "Peaks": plasticity.peaks,
+            "Backstresses": plasticity.shares,
+        }
+        return {title: partial(make, fit, specimens) for title, make in makers.items()}
+    if fit.model in SHEARS:
+        return {"Haigh diagram": partial(limits.haigh, fit)}
+    if model.family != "life":
         return {}
-    makers = {
-        "Cyclic curve": plasticity.curve,
-        "Peaks": plasticity.peaks,
-        "Backstresses": plasticity.shares,
-    }
-    return {title: functools.partial(make, fit, specimens) for title, make in makers.items()}
+    rivals = [f for f in card.fits if model_of(f).family == "life" and f.condition == fit.condition]
+    found: dict[str, Callable[[], Figure]] = (
+        {"Bands": partial(life.own_bands, fit)} if model.bands else {}
+    )
+    found["All laws"] = partial(life.predictions, rivals or [fit])
+    if len(siblings := [f for f in card.fits if f.model == fit.model]) > 1:
+        found["Conditions"] = partial(life.conditions, siblings)
+    return found
 
 
 def of_fit(fit: Fit) -> list[Listing]:
-    found = [listings.correlations(fit) if model_of(fit).family == "plasticity" else None]
-    return [listing for listing in found if listing]
+    makers: dict[str, list[Callable[[Fit], Listing | None]]] = {
+        "plasticity": [listings.correlations],
+        "life": [life.design_curves, *([life.mean_stress] if fit.model == "strain-life" else [])],
+        "limit": [limits.narrowing] if fit.model == "staircase" else [],
+    }
+    return [listing for make in makers[model_of(fit).family] if (listing := make(fit))]
 
 
 def of_card(card: Card, family: str | None = None) -> list[Listing]:
-    found = [listings.comparison(c) for c in card.comparisons if family in (None, c.family)]
-    if family in (None, "plasticity"):
-        found += map(listings.temperatures, card.temperature_tables)
-    return found
+    criteria: dict[Condition, list[Fit]] = defaultdict(list)
+    for fit in card.fits:
+        if fit.model in SHEARS and fit.points:
+            criteria[fit.condition].append(fit)
+    tables = [table for table in card.temperature_tables if table.model in all_models()]
+    own = {
+        "plasticity": list(map(listings.temperatures, tables)),
+        "life": listings.pooling(card.pooling_tests),
+        "limit": list(map(limits.error_indices, criteria.values())),
+    }
+    return [
+        listing
+        for name, others in own.items()
+        if family in (None, name)
+        for listing in (
+            *(listings.comparison(c) for c in card.comparisons if c.family == name),
+            *others,
+        )
+    ]

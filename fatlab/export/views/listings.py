@@ -1,11 +1,13 @@
 """Tables about one fit, or about several."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from fatlab.export import phrases
 from fatlab.export.views.shapes import Listing
 from fatlab.laws.catalogue import model_named
-from fatlab.laws.record import Candidate, Comparison, Condition, Fit, TemperatureTable
+from fatlab.laws.record import Candidate, Comparison, Condition, Fit, PoolingTest, TemperatureTable
 from fatlab.wording import count
 
 
@@ -27,7 +29,7 @@ def correlations(fit: Fit) -> Listing | None:
     )
 
 
-def _where(title: str, condition: Condition | None) -> str:
+def where(title: str, condition: Condition | None) -> str:
     return f"{title}: {condition.label}" if condition and condition.is_stated else title
 
 
@@ -37,21 +39,53 @@ def _law(candidate: Candidate) -> str:
         model_named(candidate.model).title,
         "backstresses" in options and count(int(options["backstresses"]), "backstress"),
         options.get("voce") and "Voce",
+        options.get("knee") and "knee",
     ]
     return ", ".join(str(part) for part in parts if part)
 
 
 def comparison(compared: Comparison) -> Listing:
     unit = "MPa" if compared.family == "plasticity" else "log10 N"
+    verdict = "chosen" if compared.family == "plasticity" else "best"
     return Listing(
-        _where(f"Choice of {compared.family} law", compared.condition),
-        ["Law", "Parameters", f"RMS error [{unit}]", f"Left out [{unit}]", "Verdict"],
+        where(f"Choice of {compared.family} law", compared.condition),
+        ["Law", "Parameters", "Tests", f"RMS error [{unit}]", f"Left out [{unit}]", "Verdict"],
         [
-            [_law(c), c.parameters, c.rmse, c.left_out_rmse, "chosen" if c.chosen else ""]
+            [_law(c), c.parameters, c.tests, c.rmse, c.left_out_rmse, verdict if c.chosen else ""]
             for c in compared.candidates
         ],
         compared.method,
     )
+
+
+def pooling(tests: Sequence[PoolingTest]) -> list[Listing]:
+    if not tests:
+        return []
+    rows: list[list[phrases.Cell]] = [
+        [
+            model_named(t.model).title,
+            len(t.conditions),
+            t.statistic,
+            t.p_value,
+            "one curve" if t.one_curve else "separate",
+        ]
+        for t in tests
+    ]
+    labels = dict.fromkeys(condition.label for test in tests for condition in test.conditions)
+    caption = (
+        f"One curve against a level and a slope for each of: {'; '.join(labels)}. Below p "
+        "= 0.05 they "
+        "differ. Above it no difference shows, which with few specimens does not prove "
+        "that there is none."
+    )
+    return [
+        Listing(
+            "Do the conditions fall on one curve?",
+            ["Law", "Conditions", "F", "p", "Verdict"],
+            rows,
+            caption,
+        )
+    ]
 
 
 def temperatures(table: TemperatureTable) -> Listing:
@@ -64,7 +98,7 @@ def temperatures(table: TemperatureTable) -> Listing:
     ]
     titles = [f"{spec.name} [{spec.shown_unit}]" if spec.unit else spec.name for spec in specs]
     return Listing(
-        _where(f"{model.title} against temperature", table.condition),
+        where(f"{model.title} against temperature", table.condition),
         ["Temperature [°C]", *titles, "RMS error [MPa]", "Own fit [MPa]"],
         rows,
         table.method,

@@ -7,7 +7,11 @@ from typing import Literal
 from fatlab.export.phrases import Cell
 from fatlab.units import Array
 
-Look = Literal["line", "dashed", "faint", "points", "runouts", "hollow"]
+# Okabe and Ito's colour-blind-safe set, with olive and violet for its yellow and black,
+# which vanish on one background or the other.
+PALETTE = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#999933", "#8877CC")
+
+Look = Literal["line", "dashed", "faint", "points", "runouts"]
 
 
 @dataclass(frozen=True, eq=False)

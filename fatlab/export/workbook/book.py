@@ -58,7 +58,7 @@ def _summary(book: Workbook, card: Card, known: list[Fit]) -> None:
     common = [text for text, times in repeats.items() if times >= _COMMON]
     for fit in known:
         with sheet.together():
-            fits.write_block(sheet, fit, said_elsewhere=common)
+            fits.write_block(sheet, fit, said_elsewhere=common, brief=True)
     if common:
         with sheet.together():
             sheet.text("Warnings that several fits share (each fit's sheet has its own)", "heading")

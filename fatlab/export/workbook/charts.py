@@ -11,14 +11,20 @@ from openpyxl.chart.text import RichText
 from openpyxl.drawing.line import LineProperties
 from openpyxl.drawing.text import CharacterProperties, Paragraph, ParagraphProperties
 
+from fatlab.export.views.shapes import PALETTE
 from fatlab.export.workbook.sheet import NAVY, Sheet
 from fatlab.laws.model import Plot
 
 ROWS = 22
 """Rows of a sheet that a chart covers."""
 
-Look = Literal["point", "path", "run-out", "left out", "line"]
-_LINES = {"line": ("D55E00", 12000), "path": ("6F93B8", 7000)}
+Look = Literal["point", "path", "run-out", "left out", "line", "band", "design"]
+_LINES = {
+    "line": ("1A1A1A", 12000),
+    "path": ("56B4E9", 9000),
+    "band": ("7F7F7F", 7000),
+    "design": ("D55E00", 10000),
+}
 # Symbol, size, colour, whether filled.
 _MARKERS = {
     "point": ("circle", 7, NAVY, True),
@@ -34,6 +40,7 @@ class Trace:
     x_column: int
     y_column: int
     rows: range
+    tone: int | None = None
 
 
 def add_chart(sheet: Sheet, row: int, plot: Plot, traces: Sequence[Trace]) -> None:
@@ -66,7 +73,9 @@ def _series(sheet: Sheet, trace: Trace) -> Any:
     if trace.look in _LINES:
         series.marker.symbol = "none"
         colour, width = _LINES[trace.look]
-        series.graphicalProperties.line = LineProperties(solidFill=colour, w=width)
+        colour = colour if trace.tone is None else PALETTE[trace.tone].lstrip("#")
+        dash = "dash" if trace.look == "band" else "solid"
+        series.graphicalProperties.line = LineProperties(solidFill=colour, w=width, prstDash=dash)
         return series
     series.marker.symbol, series.marker.size, colour, filled = _MARKERS[trace.look]
     series.marker.graphicalProperties = GraphicalProperties(

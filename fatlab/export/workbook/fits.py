@@ -9,7 +9,7 @@ from openpyxl.utils import get_column_letter
 from fatlab.export import phrases
 from fatlab.export.phrases import Cell
 from fatlab.export.views import catalogue as views
-from fatlab.export.views.shapes import Listing
+from fatlab.export.views.shapes import Listing, Series
 from fatlab.export.workbook import charts
 from fatlab.export.workbook.charts import Look, Trace
 from fatlab.export.workbook.sheet import Sheet, number_format
@@ -27,13 +27,15 @@ def widths(listings: Sequence[Listing]) -> tuple[int, ...]:
     return WIDTHS + WIDTHS[-1:] * (most - len(WIDTHS))
 
 
-def write_block(sheet: Sheet, fit: Fit, said_elsewhere: Container[str] = ()) -> None:
+def write_block(
+    sheet: Sheet, fit: Fit, said_elsewhere: Container[str] = (), brief: bool = False
+) -> None:
     model = model_of(fit)
     sheet.text(phrases.heading(fit), "heading")
     sheet.text(fit.equation or model.equation)
     titles = ["Parameter", "Unit", "Value", "Standard error", "95 % from", "95 % to", "Origin"]
     sheet.header(titles, numeric=range(2, 6))
-    for spec, p in phrases.results(fit):
+    for spec, p in phrases.results(fit, brief=brief):
         cells = [p.value, p.stderr, *(p.ci95 or (None, None))]
         digits = "General" if p.origin in ("held", "manual") else number_format(p.value, p.stderr)
         sheet.line(
@@ -43,7 +45,9 @@ def write_block(sheet: Sheet, fit: Fit, said_elsewhere: Container[str] = ()) -> 
         sheet.header(["Valid range", "Unit", "From", "To", "", "", ""], numeric=(2, 3))
         for title, low, high, unit in ranges:
             sheet.line([title, unit, low, high, "", "", ""])
-    meanings = "; ".join(f"{spec.name}: {spec.meaning}" for spec, _ in phrases.results(fit))
+    meanings = "; ".join(
+        f"{spec.name}: {spec.meaning}" for spec, _ in phrases.results(fit, brief=brief)
+    )
     for note in (meanings, phrases.quality(fit)):
         sheet.text(f"{note}.", "note")
     for warning in (text for text in fit.warnings if text not in said_elsewhere):
@@ -72,20 +76,18 @@ def write_sheet(book: Workbook, fit: Fit, name: str) -> None:
         write_listing(sheet, listing)
     printed = sheet.row - 1
     with sheet.together():
-        lines = [_write_line(sheet, fit, plot) for plot in model.plots]
         groups = _write_points(sheet, fit, model, is_loops)
-    for index, (plot, line) in enumerate(zip(model.plots, lines, strict=True)):
+    printed = printed if is_loops else sheet.row
+    sheet.gap()
+    for index, plot in enumerate(model.plots):
         x, y = (_FIRST_VALUE + model.columns.index(quantity) for quantity in (plot.x, plot.y))
         traces = [Trace(title, look, x, y, rows) for title, look, rows in groups if rows]
         if plot.computed:
             computed = _FIRST_VALUE + model.columns.index(plot.computed)
-            line = Trace("Fitted law", "line", x, computed, groups[0][2])
-        charts.add_chart(
-            sheet, chart_row + index * charts.ROWS, plot, [*traces, *filter(None, [line])]
-        )
-    sheet.cells.print_area = (
-        f"A1:{get_column_letter(len(sheet.widths))}{printed if is_loops else sheet.row}"
-    )
+            traces.append(Trace("Fitted law", "line", x, computed, groups[0][2]))
+        traces += _write_lines(sheet, fit, plot, with_bands=index == 0)
+        charts.add_chart(sheet, chart_row + index * charts.ROWS, plot, traces)
+    sheet.cells.print_area = f"A1:{get_column_letter(len(sheet.widths))}{printed}"
 
 
 def write_listing(sheet: Sheet, listing: Listing) -> None:
@@ -103,18 +105,23 @@ def _write_subjects(sheet: Sheet, fit: Fit) -> None:
     noted = [
         points
         for points in (*fit.points, *fit.exclusions)
-        if points.status != "valid" or points.fracture_location or points.comment or _reason(points)
+        if points.outlier
+        or points.status != "valid"
+        or points.fracture_location
+        or points.comment
+        or _reason(points)
     ]
     if noted:
         sheet.text("Remarks on the tests", "heading")
     for points in noted:
         parts = [
             f"{points.specimen} ({points.status})",
+            points.outlier and "Possible outlier",
             points.fracture_location and f"Fracture: {points.fracture_location}",
             points.comment and f"Comment: {points.comment}",
             _reason(points) and f"Left out: {_reason(points)}",
         ]
-        sheet.text("  |  ".join(part for part in parts if part))
+        sheet.text("  |  ".join(part for part in parts if isinstance(part, str) and part))
     sheet.gap(bool(noted))
 
 
@@ -122,20 +129,34 @@ def _reason(points: Points) -> str:
     return points.reason if isinstance(points, Exclusion) else ""
 
 
-def _write_line(sheet: Sheet, fit: Fit, plot: Plot) -> Trace | None:
-    if (line := plot.line(fit)) is None:
-        return None
-    rows: list[list[Cell]] = [["", "", float(x), float(y)] for x, y in zip(*line, strict=True)]
-    sheet.table(["Fitted line", "", plot.x.label, plot.y.label], rows)
-    sheet.gap()
-    return Trace("Fitted line", "line", 3, 4, range(sheet.row - 1 - len(rows), sheet.row - 1))
+def _write_lines(sheet: Sheet, fit: Fit, plot: Plot, with_bands: bool) -> list[Trace]:
+    """The fitted line, its bands and its design curves, as rows that a chart can refer to."""
+    line = plot.line(fit)
+    curves = [Series(*line, label="Fitted line")] if line else []
+    curves += [series for series in views.overlays(fit) if series.label and with_bands]
+    rows: list[list[Cell]] = []
+    traces: dict[str, Trace] = {}
+    for curve in curves:
+        start = (
+            traces[curve.label].rows.start if curve.label in traces else sheet.row + 1 + len(rows)
+        )
+        pairs = zip(curve.x.tolist(), curve.y.tolist(), strict=True)
+        rows += [[curve.label, "", x, y] for x, y in pairs if np.isfinite(x + y)]
+        look: Look = "line" if not traces else "band" if curve.look == "dashed" else "design"
+        traces[curve.label] = Trace(
+            curve.label, look, 3, 4, range(start, sheet.row + 1 + len(rows)), curve.tone
+        )
+        rows.append([None] * 4)
+    if rows:
+        sheet.table(["Curve", "", plot.x.label, plot.y.label], rows)
+    return list(traces.values())
 
 
 def _write_points(
     sheet: Sheet, fit: Fit, model: Model, is_loops: bool
 ) -> list[tuple[str, Look, range]]:
     """The data, with the rows of each kind of point together so that a chart can refer to them."""
-    has_runouts = model.family == "life"
+    has_runouts = model.family != "plasticity"
     kinds: list[tuple[str, Look, Sequence[Points]]] = [
         (
             "Measured",
@@ -156,7 +177,7 @@ def _write_points(
             if is_loops:  # an empty row lifts the pen between loops
                 rows.append([None] * len(rows[-1]))
         groups.append((title, look, range(start, sheet.row + 1 + len(rows))))
-    first = "Limit" if model.family == "limit" else "Specimen"
+    first = "Limit" if model.fitter == "limit.criterion" else "Specimen"
     sheet.table([first, "Status", *(quantity.label for quantity in model.columns)], rows)
     return groups
 

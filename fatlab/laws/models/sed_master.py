@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from fatlab.laws.model import Model, ParameterSpec, Values
-from fatlab.laws.power_law import log_inverse, power_plot
+from fatlab.laws.model import Model, ParameterSpec, Plot, Values
+from fatlab.laws.power_law import DESIGN, LACK_OF_FIT, log_inverse, power_plot
 from fatlab.laws.quantities import (
     CUMULATED_ENERGY,
     LIFE,
@@ -24,7 +24,7 @@ MODEL = Model(
     name="sed-master",
     title="Strain-energy master curves",
     family="life",
-    fitter="master_curves",
+    fitter="life.master_curves",
     equation="W_cum = c_w * W_T^beta_w; W_cum = c_n * N^beta_n",
     typeset=(
         "Δ<i>W</i><sub>T,c</sub> = <i>c</i><sub>w</sub> · Δ<i>W</i><sub>T</sub><sup> βw</sup><br>"
@@ -48,4 +48,8 @@ MODEL = Model(
     ),
     residual=LIFE_RESIDUAL,
     ranges=(LIFE, TOTAL_ENERGY),
+    bands=Plot(LIFE, TOTAL_ENERGY, log=True),
+    derived=LACK_OF_FIT,
+    options=(DESIGN,),
+    rank=1,
 )

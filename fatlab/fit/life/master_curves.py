@@ -5,42 +5,46 @@ from collections.abc import Sequence
 import numpy as np
 
 from fatlab.errors import InputError
-from fatlab.fit import lives
+from fatlab.fit.life import lives, report
+from fatlab.fit.life.lives import known as known
 from fatlab.fit.line import Line, fit_line, raised, unless_held
-from fatlab.fit.parts import Held, covariance_of, rms, rows_of, spans
+from fatlab.fit.parts import Held, covariance_of, rms
+from fatlab.fit.regression import solve
 from fatlab.laws.model import Model
 from fatlab.laws.models.sed_master import log_life
 from fatlab.laws.quantities import CUMULATED_ENERGY, LIFE, TOTAL_ENERGY
 from fatlab.laws.record import Covariance, Fit, Parameter
 from fatlab.reduce.specimen import Specimen
-from fatlab.units import Array
+from fatlab.units import Array, Mask
 from fatlab.wording import number
 
 _QUANTITIES = (LIFE, TOTAL_ENERGY, CUMULATED_ENERGY)
 _FLATTEST = 0.2
 _METHOD = (
-    "Least squares of log10 ΔWT,c on log10 ΔWT, and on log10 N, over the failed specimens, with "
-    "Student's intervals. Quality is that of the life predicted in two steps, ΔWT → ΔWT,c → N."
+    "Regressions of log10 ΔWT,c on log10 ΔWT, in which a run-out's energy is a lower bound, and on "
+    "log10 N over the failures, with Student's intervals. Quality is that of the life predicted in "
+    "two steps, ΔWT → ΔWT,c → N; the bands are those of a straight line through its residuals."
 )
 
 
 def unusable(model: Model, specimen: Specimen) -> str | None:
-    if specimen.runout:
-        return "It is a run-out, so its energy to failure is not known."
     return lives.lacks(specimen, _QUANTITIES[1:])
 
 
-def known(model: Model, specimen: Specimen) -> dict[str, float | None]:
-    return {quantity.name: lives.value_of(specimen, quantity) for quantity in _QUANTITIES}
-
-
 def identify(model: Model, specimens: Sequence[Specimen], held: Held) -> Fit:
-    columns = lives.columns_of(specimens, _QUANTITIES)
+    columns, runout = lives.columns_of(specimens, _QUANTITIES), lives.runouts(specimens)
     life, total, cumulated = columns.values()
     lives.check_levels(model, specimens, total, needed=2)
-    curves = {"w": np.log10(total), "n": np.log10(life)}
-    lines = {key: _curve(x, np.log10(cumulated), key, held) for key, x in curves.items()}
-    if np.ptp(life) == 0 or max(abs(x.intercept) for x in lines.values()) > lives.LARGEST_EXPONENT:
+    y, logs = np.log10(cumulated), {"w": np.log10(total), "n": np.log10(life)}
+    curves = {key: x[~runout] for key, x in logs.items()}
+    lines = {
+        "w": _curve(logs["w"], y, "w", held, runout),
+        "n": _curve(curves["n"], y[~runout], "n", held),
+    }
+    if (
+        np.ptp(curves["n"]) == 0
+        or max(abs(x.intercept) for x in lines.values()) > lives.LARGEST_EXPONENT
+    ):
         raise lives.no_trend(model)
     parameters: dict[str, Parameter] = {}
     for key, line in lines.items():
@@ -52,29 +56,36 @@ def identify(model: Model, specimens: Sequence[Specimen], held: Held) -> Fit:
             "Every specimen has the same cumulated energy, so no life follows from it.",
             "Use the energy curve.",
         )
-    judged, quality = lives.judged(life, log_life(total, values), np.ones(life.size, dtype=bool))
-    freedom = min(line.degrees_of_freedom for line in lines.values())
-    return Fit(
+    draft = Fit(
         model=model.name,
         parameters=parameters,
-        quality=quality,
-        valid_range=spans(model, columns),
         method=_METHOD,
-        covariance=_covariance(lines, curves, np.log10(cumulated), held),
-        scatter=(quality.rmse or 0) * np.sqrt(life.size / freedom) if freedom else None,
-        degrees_of_freedom=freedom,
-        warnings=(
-            *_doubts(parameters, curves),
-            *lives.cautions(specimens, freedom),
-            *lives.far_off(specimens, judged["residual"]),
-        ),
-        points=rows_of(specimens, columns | judged),
+        covariance=_covariance(lines, curves, y[~runout], held),
+        warnings=tuple(_doubts(parameters, curves)),
+    )
+    return report.complete(
+        model,
+        draft,
+        specimens,
+        columns,
+        lambda at: report.straight(log_life(at, values), at),
+        left_out=None if held or (~runout).sum() < 3 else _left_out(logs, y, runout),
     )
 
 
-def _curve(x: Array, y: Array, key: str, held: Held) -> Line:
+def _left_out(logs: dict[str, Array], y: Array, runout: Mask) -> Array:
+    errors = []
+    for i in np.flatnonzero(~runout):
+        rest = np.arange(y.size) != i
+        first = solve(np.vander(logs["w"][rest], 2), y[rest], runout[rest]).values
+        slope, level = solve(np.vander(logs["n"][rest & ~runout], 2), y[rest & ~runout]).values
+        errors.append(logs["n"][i] - (first @ [logs["w"][i], 1] - level) / (slope or 1e-9))
+    return np.array(errors)
+
+
+def _curve(x: Array, y: Array, key: str, held: Held, runout: Mask | None = None) -> Line:
     through = (0.0, float(np.log10(held[f"c_{key}"]))) if f"c_{key}" in held else None
-    return fit_line(x, y, slope=held.get(f"beta_{key}"), through=through)
+    return fit_line(x, y, runout, slope=held.get(f"beta_{key}"), through=through)
 
 
 def _covariance(

@@ -1,0 +1,69 @@
+"""Draw the library's figures, with their legend above the plot, where it hides no point."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from html import escape
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QColor
+from PySide6.QtWidgets import QLabel, QVBoxLayout, QWidget
+
+from fatlab.export.views.shapes import PALETTE, Figure, Series
+from fatlab_app import theme
+from fatlab_app.plot import PlotView
+
+Marks = Mapping[str, tuple[str, str]]
+
+RUN_OUT = "t2"
+_KEYS = {"dashed": "╍╍", "points": "●"}
+
+
+def _colour(series: Series, marks: Marks) -> QColor:
+    if series.subject:
+        return QColor(marks[series.subject][0])
+    return theme.ink() if series.tone is None else QColor(PALETTE[series.tone % len(PALETTE)])
+
+
+def draw_series(view: PlotView, every: Iterable[Series], marks: Marks) -> None:
+    for series in (series for series in every if series.x.size):
+        colour, name = _colour(series, marks), series.subject
+        if series.look in ("points", "runouts"):
+            symbol = RUN_OUT if series.look == "runouts" else marks[name][1] if name else "o"
+            view.points(series.x, series.y, colour, symbol, name=name)
+        else:
+            shade = theme.faded(colour, 0.6 if series.look == "faint" else 1)
+            view.line(series.x, series.y, shade, dashed=series.look == "dashed", name=name)
+
+
+class Legend(QLabel):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setTextFormat(Qt.TextFormat.RichText)
+        self.setWordWrap(True)
+
+    def explain(self, every: Sequence[Series], caption: str) -> None:
+        entries = [
+            f'<nobr><span style="color:{_colour(series, {}).name()}">'
+            f"{_KEYS.get(series.look, '━━')}</span> {escape(label)}</nobr>&nbsp;&nbsp;"
+            for label, series in {s.label: s for s in every if s.label}.items()
+        ]
+        self.setText(" ".join([*entries, escape(caption)]))
+
+
+class FigureView(QWidget):
+    picked = Signal(str)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.legend, self.plot = Legend(), PlotView()
+        self.plot.picked.connect(self.picked)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(2)
+        layout.addWidget(self.legend)
+        layout.addWidget(self.plot, 1)
+
+    def draw(self, figure: Figure, marks: Marks) -> None:
+        self.legend.explain(figure.series, figure.caption)
+        self.plot.start(figure.x_label, figure.y_label, log_x=figure.log_x, log_y=figure.log_y)
+        draw_series(self.plot, figure.series, marks)
+        self.plot.show_all()

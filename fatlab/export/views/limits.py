@@ -1,0 +1,88 @@
+"""Figures and tables of fatigue limits and their criteria."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from fatlab.export.phrases import Cell
+from fatlab.export.views.listings import where
+from fatlab.export.views.shapes import Figure, Listing, Series
+from fatlab.laws import criteria, stress_path
+from fatlab.laws.catalogue import model_named, model_of
+from fatlab.laws.quantities import HYDROSTATIC_STRESS, STRESS_AMPLITUDE, USAGE
+from fatlab.laws.record import Fit, Points
+
+_LOAD = ("sigma_a", "sigma_m", "tau_a", "tau_m", "phase")
+_FURTHER_TESTS = (0, 2, 5, 10, 20)
+
+
+def _load(points: Points) -> list[float]:
+    return [points.values[name][0] or 0 for name in _LOAD]
+
+
+def paths(fit: Fit) -> list[Series]:
+    """Each test's cycle in the plane of p and the criterion's shear."""
+    return [
+        Series(
+            *criteria.diagram(fit.model, stress_path.sinusoid(*_load(p))),
+            "faint",
+            subject=p.specimen,
+        )
+        for p in fit.points
+    ]
+
+
+def haigh(fit: Fit) -> Figure:
+    uniaxial = {
+        p.specimen: load for p in fit.points if (load := _load(p))[0] and not any(load[2:4])
+    }
+    means = [load[1] for load in uniaxial.values()]
+    reach = 0.5 * max(*map(abs, fit.valid_range[HYDROSTATIC_STRESS.name]), fit.values["b"])
+    mean = np.array([min([0, *means]) - reach, max([0, *means]) + reach])
+    series = [Series(mean, criteria.haigh(fit.model, mean, **fit.values))]
+    series += [
+        Series(np.array(load[1:2]), np.array(load[:1]), "points", subject=name)
+        for name, load in uniaxial.items()
+    ]
+    caption = (
+        "The uniaxial limit that the line implies, with the uniaxial tests. It ignores yielding."
+    )
+    return Figure("Mean stress [MPa]", STRESS_AMPLITUDE.label, series, caption)
+
+
+def error_indices(fits: Sequence[Fit]) -> Listing:
+    """`fits` are the criteria of one condition."""
+    indices = [
+        {p.specimen: round(100 * (USAGE.shown(p)[0] - 1), 1) + 0.0 for p in fit.points}
+        for fit in fits
+    ]
+    names = dict.fromkeys(name for index in indices for name in index)
+    rows: list[list[Cell]] = [[name, *(index.get(name) for index in indices)] for name in names]
+    return Listing(
+        where("Error index [%]", fits[0].condition),
+        ["Test", *(model_named(fit.model).title.removesuffix(" criterion") for fit in fits)],
+        rows,
+        "100 (usage − 1) at each limit. Below zero, the criterion allows more than the test bore.",
+    )
+
+
+def narrowing(fit: Fit) -> Listing | None:
+    """How a staircase's interval would narrow if the series went on as it has."""
+    from fatlab.fit.parts import student
+
+    if not (stderr := fit.parameters["mean"].stderr) or not fit.degrees_of_freedom:
+        return None
+    tests, unit = len(fit.points), model_of(fit).ranges[0].unit
+    rows: list[list[Cell]] = [
+        [
+            more,
+            student(fit.degrees_of_freedom + more // 2) * stderr * (tests / (tests + more)) ** 0.5,
+        ]
+        for more in _FURTHER_TESTS
+    ]
+    return Listing(
+        f"Next test: {fit.derived['next_level'].value:g} {unit}",
+        ["Further tests", f"95 % interval of the mean [± {unit}]"],
+        rows,
+        "If the scatter stays as it now appears.",
+    )

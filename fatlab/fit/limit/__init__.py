@@ -1,0 +1,1 @@
+"""Fatigue limits from single specimens, and criteria from fatigue limits."""
