@@ -31,6 +31,13 @@ def usage(shear: Array, hydrostatic: Array, a: float, b: float) -> Array:
     return (shear + a * hydrostatic) / b
 
 
+def critical(path: tuple[Array, Array], a: float) -> tuple[float, float]:
+    """p and the shear where shear + a p is greatest; on the tensile side even if a is negative."""
+    pressure, shear = path
+    instant = np.argmax(usage(shear, pressure, max(a, 1e-6), 1))
+    return float(pressure[instant]), float(shear[instant])
+
+
 def allowed_shear(hydrostatic: Array, a: float, b: float) -> Array:
     """The line b − a p."""
     return b - a * hydrostatic

@@ -77,7 +77,8 @@ def test_users_text_stays_whole_and_stays_text(write, tmp_path):
     table = write("t.csv", "\n".join(["specimen,plastic energy [MJ/m3],life,heat,comment", *rows]))
     Study.open(table).named("=SUM(A1)").export(tmp_path / "card.xlsx")
     book = openpyxl.load_workbook(tmp_path / "card.xlsx")
-    assert len({name.casefold() for name in book.sheetnames}) == 5
+    assert len({name.casefold() for name in book.sheetnames}) == len(book.sheetnames)
+    assert sum(name.startswith("energy") for name in book.sheetnames) == 2
     assert all(len(name) <= 31 and not set(name) & set("[]:*?/\\") for name in book.sheetnames)
     assert set(NAMES) <= set(cells(book["Specimens"]))
     assert "=SUM(A1)" in cells(book["Summary"])

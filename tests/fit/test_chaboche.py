@@ -130,7 +130,8 @@ def test_intervals_hold_the_truth(tmp_path):
     for _ in range(25):
         metals.write_scattered_campaign(tmp_path, TWO, random)
         fit = fit_of(tmp_path)
-        held += [p.ci95[0] <= TWO[name] <= p.ci95[1] for name, p in fit.parameters.items()]
+        ends = {name: p.ci95 or (0, 0) for name, p in fit.parameters.items()}
+        held += [low <= TWO[name] <= high for name, (low, high) in ends.items()]
     assert 0.9 <= np.mean(held) <= 0.995
 
 

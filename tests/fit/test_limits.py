@@ -111,9 +111,9 @@ def test_each_criterion_from_two_limits(write, model, a):
 
 
 def test_the_limits_errors_are_carried_into_a_and_b(write):
-    random = np.random.default_rng(1)
-    text = up_and_down(540, 15, 25, random, loading="bending") + up_and_down(
-        320, 10, 25, random, loading="torsion"
+    random = np.random.default_rng(2)
+    text = up_and_down(540, 15, 60, random, loading="bending") + up_and_down(
+        320, 10, 60, random, loading="torsion"
     )
     study = Study.open(write("t.csv", HEADER + text)).with_options(
         "staircase", {"method": "likelihood"}

@@ -123,7 +123,9 @@ def test_the_cyclic_curve_direct_and_compatible(fit_of):
 def test_reversals_and_ksi(fit_of):
     file = "waterloo-fde/g40-21-50a-fitted.csv"
     expected = {"sigma_f": 114.9 * KSI, "b": -0.0733, "epsilon_f": 0.1498, "c": -0.4108}
-    assert fit_of("strain-life", file).values == approx(expected, rel=1e-3)
+    assert fit_of(
+        "strain-life", file, regression="level-on-life", least_plastic_strain=0
+    ).values == approx(expected, rel=1e-3)
     assert fit_of("ramberg-osgood", file).values == approx(
         {"K": 161.2 * KSI, "n": 0.1784}, rel=1e-3
     )

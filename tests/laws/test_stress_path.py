@@ -48,8 +48,8 @@ def test_a_ball_is_smallest_when_its_centre_lies_among_the_points_that_touch_it(
 
 def usage_of(criterion, path, f=540, t=320):
     a = 3 * (t / f - (0.5 if criterion == "dang-van" else 3**-0.5))
-    pressure, shear = criteria.diagram(criterion, path)
-    return criteria.usage(shear, pressure, a, t).max()
+    pressure, shear = criteria.critical(criteria.diagram(criterion, path), a)
+    return criteria.usage(shear, pressure, a, t)
 
 
 @pytest.mark.parametrize(

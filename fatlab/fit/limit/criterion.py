@@ -44,7 +44,7 @@ def unusable(model: Model, limit: Limit) -> str | None:
 def known(model: Model, subject: Subject) -> dict[str, float]:
     if not isinstance(subject, Limit):
         return {}
-    point = _critical(_path(model.name, _stresses(subject)), _USUAL_A)
+    point = criteria.critical(_path(model.name, _stresses(subject)), _USUAL_A)
     return {quantity.name: value for quantity, value in zip(model.columns, point, strict=False)}
 
 
@@ -102,20 +102,13 @@ def _path(criterion: str, stresses: tuple[float, ...]) -> Path:
     return criteria.diagram(criterion, stress_path.sinusoid(*stresses))
 
 
-def _critical(path: Path, a: float) -> tuple[float, float]:
-    """p and the shear where shear + a p is greatest; on the tensile side even if a is negative."""
-    pressure, shear = path
-    instant = np.argmax(criteria.usage(shear, pressure, max(a, 1e-6), 1))
-    return float(pressure[instant]), float(shear[instant])
-
-
 def _settled_line(
     model: Model, paths: Sequence[Path], held: parts.Held
 ) -> tuple[Line, Array, Array]:
     """Out of phase, the critical instant depends on `a`, so the two are found in turn."""
     a = held.get("a", _USUAL_A)
     for _ in range(_MOST_ROUNDS):
-        pressure, shear = np.array([_critical(path, a) for path in paths]).T
+        pressure, shear = np.array([criteria.critical(path, a) for path in paths]).T
         _check_spread(model, pressure, shear, held)
         through = (0.0, held["b"]) if "b" in held else None
         line = fit_line(pressure, shear, slope=-a if "a" in held else None, through=through)
@@ -143,7 +136,7 @@ def _variance(model: Model, limit: Limit, a: float) -> float:
     moved = tuple(
         getattr(limit, n) + limit.stderr * getattr(limit.per_amplitude, n) for n in _STRESSES
     )
-    before, after = (_critical(_path(model.name, s), a) for s in (_stresses(limit), moved))
+    before, after = (criteria.critical(_path(model.name, s), a) for s in (_stresses(limit), moved))
     return (after[1] - before[1] + a * (after[0] - before[0])) ** 2
 
 

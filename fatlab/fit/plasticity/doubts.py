@@ -69,7 +69,7 @@ def _undetermined(done: Calibration, parameters: Parameters) -> Iterator[str]:
                 "That hardening is linear here; do not use it at larger strains. " if linear else ""
             )
             yield f"{name} is at its bound ({number(p.value)}). {advice}{_remedy(done, name)}"
-        elif not p.fixed and (p.ci95 is None or p.ci95[0] <= 0 <= p.ci95[1]):
+        elif not p.fixed and _is_vague(p):
             vague["" if spare and slot_of(name) >= FIRST_C else _remedy(done, name)].append(name)
     if spare:
         vague.setdefault("", [])
@@ -77,6 +77,12 @@ def _undetermined(done: Calibration, parameters: Parameters) -> Iterator[str]:
         simpler = "one backstress" if enough == 1 else f"{enough} backstresses"
         fewer = f"The error is as small with {simpler}: use --backstresses {enough}."
         yield (f"The data do not determine {listing(names)}. " if names else "") + (remedy or fewer)
+
+
+def _is_vague(parameter: Parameter) -> bool:
+    """Whether its interval is unknown, holds zero, or spans a factor of ten."""
+    low, high = parameter.ci95 or (0, 0)
+    return low * high <= 0 or max(abs(low), abs(high)) > 10 * min(abs(low), abs(high))
 
 
 def _unphysical(done: Calibration, parameters: Parameters) -> Iterator[str]:

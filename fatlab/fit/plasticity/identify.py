@@ -115,9 +115,8 @@ def _parameter(done: Calibration, name: str, one_sided: bool, held: parts.Held) 
         and slot not in spread.blind
         and stderr > 1e-12 * abs(value)
     ):
-        margin = parts.student(spread.degrees_of_freedom) * stderr
-        low = max(value - margin, 0) if one_sided else value - margin
-        parameter = parts.fitted_parameter(value, stderr, (low, value + margin))
+        low, high = spread.ends[slot]
+        parameter = parts.fitted_parameter(value, stderr, (max(low, 0) if one_sided else low, high))
     origin = {"fixed": True, "origin": "measured"} if measured else {}
     return parameter.model_copy(update=origin | {"at_bound": slot in found.bound})
 

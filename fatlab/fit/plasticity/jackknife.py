@@ -5,13 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fatlab.fit.parts import student
 from fatlab.fit.plasticity.problem import Problem
 from fatlab.fit.plasticity.search import Found
 from fatlab.fit.plasticity.solver import Space, refine
-from fatlab.laws.plasticity import E
+from fatlab.laws.plasticity import FIRST_C, E
 from fatlab.units import Array
 
 _LINEAR_STEP = 0.3
+_WIDEST = 3.0
 _SINGULAR = 1e-9
 
 
@@ -19,6 +21,8 @@ _SINGULAR = 1e-9
 class Jackknife:
     covariance: Array
     """Of all slots."""
+    ends: Array
+    """Each slot's 95 % interval, found in the solver's coordinates, in which it is less skew."""
     degrees_of_freedom: int
     left_out: Array
     """The weighted mean square error on each unit that was left out, in MPa²."""
@@ -31,7 +35,10 @@ def jackknife(problem: Problem, space: Space, found: Found, moduli: Sequence[flo
 
     One Gauss-Newton step gives the optimum without a unit, unless that step is long.
     """
-    law, free, own = found.law, found.free, space.at(found.free)
+    law = found.law
+    # Without some specimen, a parameter may leave its bound. An empty backstress stays empty.
+    free = sorted({*found.free, *(s for s in found.bound if s < FIRST_C or law[s & ~1])})
+    own = space.at(free)
     points = problem.linearised(law)
     units = [problem.units == unit for unit in np.unique(problem.units)]
     grams = [(points[unit].T * problem.weight[unit]) @ points[unit] for unit in units]
@@ -44,7 +51,7 @@ def jackknife(problem: Problem, space: Space, found: Found, moduli: Sequence[flo
             rest[:, -1] -= rest[:, E] * (replica[E] - law[E])
         projected = space.project(rest, law, free)
         step = np.linalg.pinv(projected[:-1, :-1], rcond=1e-12, hermitian=True) @ projected[:-1, -1]
-        if np.abs(step).max(initial=0) < _LINEAR_STEP:
+        if np.abs(step).max(initial=0) < _LINEAR_STEP and free == found.free:
             replica[free] = own.outward(own.inward(law[free]) + step)
         else:
             replica = refine(
@@ -54,9 +61,17 @@ def jackknife(problem: Problem, space: Space, found: Found, moduli: Sequence[flo
         errors.append(
             np.average(problem.residual(replica)[unit] ** 2, weights=problem.weight[unit])
         )
+    every = space.at(range(law.size))
+    errors_in_u = every.inward(np.array(replicas)).std(axis=0) * np.sqrt(len(units) - 1)
+    margins = student(len(units) - 1) * np.minimum(errors_in_u, _WIDEST)
+    ends = np.column_stack([every.size * np.sinh(every.inward(law) + k * margins) for k in (-1, 1)])
     covariance = np.cov(np.transpose(replicas), bias=True) * (len(units) - 1)
     return Jackknife(
-        covariance, len(units) - 1, np.array(errors), _blind(space.project(total, law, free), free)
+        covariance,
+        ends,
+        len(units) - 1,
+        np.array(errors),
+        _blind(space.project(total, law, free), free),
     )
 
 

@@ -144,7 +144,12 @@ class Search:
         """A third of the yield stress is taken as overstress at the usual strain rate."""
         steps = np.concatenate([s.dt[1:] for s in self.problem.segments])
         moves = np.concatenate([np.abs(np.diff(s.strain)) for s in self.problem.segments])
-        rate = np.percentile(moves[steps > 0] / steps[steps > 0], 80)
+        timed = (steps > 0) & (moves > 0)
+        rate = (
+            np.exp(np.average(np.log(moves[timed] / steps[timed]), weights=moves[timed]))
+            if timed.any()
+            else 1
+        )
         return [
             _with(
                 law,

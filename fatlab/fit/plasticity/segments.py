@@ -149,9 +149,9 @@ def _of_trace(trace: Trace, size: int) -> Segment:
 def _of_loop(loop: Loop, most: int, viscous: bool) -> Segment:
     rows, dt = _thinned(loop.strain, loop.time, most)
     strain, stress = loop.strain[rows], loop.stress[rows]
-    dt[0] = dt[1:][np.argmin(np.abs(np.abs(np.diff(strain)) - abs(strain[0] - strain[-1])))]
-    if strain[0] == strain[-1] and stress[0] == stress[-1]:
-        dt[0] = 0
+    # The step that closes the loop goes at the pace of the one before it, or on with a hold.
+    gap, last = abs(strain[0] - strain[-1]), abs(strain[-1] - strain[-2])
+    dt[0] = dt[-1] * (min(gap / last, 2) if last > 1e-3 * np.ptp(strain) else 1)
     tip = int(strain.argmax())
     lead, lead_dt = strain[tip:], dt[tip:]
     if viscous:  # the tip's closed form leaves out the overstress, so the loop is run in first

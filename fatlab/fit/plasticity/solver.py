@@ -13,6 +13,7 @@ from fatlab.units import Array
 _LEAST_YIELD = 0.1
 _LEAST_VISCOUS_YIELD = 0.01
 _STEEPEST = 20.0
+_RIDGE = 1e-14
 FASTEST = 2e4
 
 
@@ -81,19 +82,21 @@ def minimise(
     def root(trial: lmfit.Parameters) -> Array:
         if (key := (u := point(trial)).tobytes()) not in roots:
             gram = gram_at(u)
+            gram += np.diag(np.append(np.full(u.size, _RIDGE * (gram.trace() + 1)), 0))
             scale = np.sqrt(np.diag(gram)) + 1e-150
             sizes, axes = np.linalg.eigh(gram / np.outer(scale, scale))
             roots[key] = np.sqrt(np.maximum(sizes, 0))[:, None] * axes.T * scale
         return roots[key]
 
     solver = lmfit.Minimizer(lambda trial: root(trial)[:, -1], parameters, calc_covar=False)
-    found = solver.least_squares(
-        jac=lambda trial, **_: -root(trial)[:, :-1],
-        ftol=1e-4 if rough else 1e-8,
-        xtol=1e-7,
-        gtol=1e-10,
-        max_nfev=40 if rough else 300,
-    )
+    with np.errstate(all="ignore"):  # lmfit's own covariance, which is not used, may be singular
+        found = solver.least_squares(
+            jac=lambda trial, **_: -root(trial)[:, :-1],
+            ftol=1e-4 if rough else 1e-8,
+            xtol=1e-7,
+            gtol=1e-10,
+            max_nfev=40 if rough else 300,
+        )
     return point(found.params)
 
 
