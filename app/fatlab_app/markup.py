@@ -65,6 +65,14 @@ def label(text: str = "", *, wrap: bool = False) -> QLabel:
     return widget
 
 
+def enlarged(widget: QLabel, points: int) -> QLabel:
+    """By its font: a style sheet would keep it from following the palette."""
+    font = widget.font()
+    font.setPointSize(points)
+    widget.setFont(font)
+    return widget
+
+
 def pane() -> QTextBrowser:
     widget = QTextBrowser()
     widget.setOpenLinks(False)

@@ -12,7 +12,7 @@ from fatlab.export.views.shapes import PALETTE
 if TYPE_CHECKING:
     from fatlab import Study
 
-_SYMBOLS = ("o", "s", "d", "t")
+_SYMBOLS = ("o", "s", "d", "p")
 GREY = "#8C8C8C"
 
 

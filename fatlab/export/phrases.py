@@ -89,8 +89,10 @@ def valid_range(fit: Fit) -> list[str]:
 
 
 def shown(cell: Cell) -> str:
-    """A table's cell as text. Whole numbers, such as lives, keep all their digits."""
+    """A table's cell as text. Lives, and numbers that are round already, keep their digits."""
     if isinstance(cell, str):
         return cell
-    whole = cell is not None and abs(cell) < 1e15 and float(cell).is_integer()
-    return f"{cell:.0f}" if whole else number(cell)
+    is_round = (
+        cell is not None and abs(cell) < 1e10 and round(cell, 2 if abs(cell) < 100 else 0) == cell
+    )
+    return f"{cell:.10g}" if is_round else number(cell)

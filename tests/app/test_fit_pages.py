@@ -2,7 +2,7 @@ import numpy as np
 from PySide6.QtWidgets import QApplication, QFileDialog
 from pytest import approx
 
-from fatlab.export.views.shapes import Figure
+from fatlab.export.views.shapes import Figure, Series
 from fatlab_app.fits.figure import FigureView
 from fatlab_app.fits.table_dialog import TableDialog
 from tests import synthetic
@@ -126,3 +126,14 @@ def test_a_caption_is_text(qtbot):
     qtbot.addWidget(figure)
     figure.draw(Figure("x", "y", (), "<b>7</b>"), {})
     assert "&lt;b&gt;" in figure.legend.text()
+
+
+def test_an_axis_of_small_numbers_is_never_rescaled(qtbot):
+    figure = FigureView()
+    qtbot.addWidget(figure)
+    figure.show()
+    small = np.array([-0.005, 0.002])
+    for label in ("first", "second"):
+        figure.draw(Figure(label, label, [Series(small, small)]), {})
+        qtbot.wait(20)
+    assert figure.plot.canvas.getAxis("left").autoSIPrefixScale == 1

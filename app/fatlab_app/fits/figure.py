@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 
+import numpy as np
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QLabel, QVBoxLayout, QWidget
@@ -24,7 +25,7 @@ def _colour(series: Series, marks: Marks) -> QColor:
 
 
 def draw_series(view: PlotView, every: Iterable[Series], marks: Marks) -> None:
-    for series in (series for series in every if series.x.size):
+    for series in (series for series in every if np.isfinite(series.x + series.y).any()):
         colour, name = _colour(series, marks), series.subject
         if series.look in ("points", "runouts"):
             symbol = RUN_OUT if series.look == "runouts" else marks[name][1] if name else "o"
@@ -43,7 +44,7 @@ class Legend(QLabel):
     def explain(self, every: Sequence[Series], caption: str) -> None:
         entries = [
             f'<nobr><span style="color:{_colour(series, {}).name()}">'
-            f"{_KEYS.get(series.look, '━━')}</span> {escape(label)}</nobr>&nbsp;&nbsp;"
+            f"{_KEYS.get(series.look, '━━')}</span> {escape(label).replace('-', '&#8209;')}</nobr>&nbsp;&nbsp;"
             for label, series in {s.label: s for s in every if s.label}.items()
         ]
         self.setText(" ".join([*entries, escape(caption)]))

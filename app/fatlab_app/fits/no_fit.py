@@ -18,7 +18,7 @@ class NoFit(QWidget):
         self._session = session
         self._model: Model | None = None
         self._title, self.reason = markup.label(), markup.label(wrap=True)
-        self._title.setStyleSheet("font-size: 14pt")
+        markup.enlarged(self._title, 14)
         self.template = QPushButton("Save a template…")
         self.template.clicked.connect(self._save_template)
         self.free = QPushButton("Free the held parameters")

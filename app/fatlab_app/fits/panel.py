@@ -40,7 +40,7 @@ class Panel(QSplitter):
         self._equation, self._controls = QLabel(), QWidget()
         self._equation.setTextFormat(Qt.TextFormat.RichText)
         self._equation.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self._equation.setStyleSheet("font-size: 11pt; padding: 3px")
+        markup.enlarged(self._equation, 11).setMargin(3)
         self.column = QVBoxLayout(self._controls)
         self.column.setContentsMargins(6, 0, 0, 2)
         self.column.setSpacing(4)
@@ -84,6 +84,7 @@ class Panel(QSplitter):
 
 
 def _notes(model: Model, fit: Fit) -> str:
+    stated = [fit.condition.label] if fit.condition.is_stated else []
     derived = [
         markup.paragraph(f"{phrases.value(value)} {spec.shown_unit}", f"{spec.meaning}:")
         for spec, value in phrases.results(fit)[len(model.parameters) :]
@@ -93,9 +94,7 @@ def _notes(model: Model, fit: Fit) -> str:
             markup.paragraph(f"{phrases.quality(fit)}."),
             markup.warnings(fit.warnings),
             *derived,
-            markup.paragraph(
-                f"{'; '.join([fit.condition_label, *phrases.valid_range(fit)])}.", "Valid for:"
-            ),
+            markup.paragraph(f"{'; '.join([*stated, *phrases.valid_range(fit)])}.", "Valid for:"),
             *(markup.note(f"Also written: {text}") for text in model.spellings(fit.values)),
             markup.note(fit.method),
         ]

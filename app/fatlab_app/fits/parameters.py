@@ -56,7 +56,7 @@ class ParameterTable(QWidget):
         super().__init__()
         self._grid = QGridLayout(self)
         self._grid.setContentsMargins(0, 0, 0, 0)
-        self._grid.setSpacing(3)
+        self._grid.setVerticalSpacing(3)
         for column, text in enumerate(_HEADER):
             self._grid.addWidget(markup.label(text), 0, column)
         self.rows: list[ParameterRow] = []

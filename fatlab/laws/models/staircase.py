@@ -16,7 +16,7 @@ def _mean(values: Values, spans: Mapping[str, tuple[float, float]]) -> tuple[Arr
 
 def _variant(model: Model) -> Model:
     level = FORCE_AMPLITUDE if model.settings["force"] else STRESS_AMPLITUDE
-    residual = Quantity("residual", "From the mean", level.unit)
+    residual = Quantity("residual", "Residual", level.unit)
     parameters = (
         ParameterSpec("mean", "m", "Mean fatigue limit", level.unit, "positive"),
         ParameterSpec("std", "s", "Standard deviation of the limit", level.unit, "positive"),
