@@ -24,6 +24,10 @@ def _colour(series: Series, marks: Marks) -> QColor:
     return theme.ink() if series.tone is None else QColor(PALETTE[series.tone % len(PALETTE)])
 
 
+def _unbroken(label: str) -> str:
+    return escape(label).replace("-", "&#8209;")
+
+
 def draw_series(view: PlotView, every: Iterable[Series], marks: Marks) -> None:
     for series in (series for series in every if np.isfinite(series.x + series.y).any()):
         colour, name = _colour(series, marks), series.subject
@@ -44,7 +48,7 @@ class Legend(QLabel):
     def explain(self, every: Sequence[Series], caption: str) -> None:
         entries = [
             f'<nobr><span style="color:{_colour(series, {}).name()}">'
-            f"{_KEYS.get(series.look, '━━')}</span> {escape(label).replace('-', '&#8209;')}</nobr>&nbsp;&nbsp;"
+            f"{_KEYS.get(series.look, '━━')}</span> {_unbroken(label)}</nobr>&nbsp;&nbsp;"
             for label, series in {s.label: s for s in every if s.label}.items()
         ]
         self.setText(" ".join([*entries, escape(caption)]))

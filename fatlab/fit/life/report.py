@@ -99,12 +99,13 @@ def cycles(log_life: Array) -> Array:
 
 
 def quality(life: Array, residual: Array, runout: Mask, left_out: Array | None) -> Quality:
-    failed = ~runout & np.isfinite(residual)
+    if not (failed := ~runout & np.isfinite(residual)).any():
+        return Quality(n=life.size, within_factor_two=0)
     return Quality(
         n=life.size,
         rmse=parts.rms(residual[failed]),
         r2=parts.r_squared(np.log10(life[failed]), residual[failed]),
-        left_out_rmse=None if left_out is None else parts.rms(left_out),
+        left_out_rmse=parts.rms(left_out) if left_out is not None and left_out.size else None,
         within_factor_two=float(np.mean(np.abs(residual[~runout]) <= np.log10(2))),
     )
 

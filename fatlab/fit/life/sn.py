@@ -113,6 +113,11 @@ def _with_knee(model: Model, specimens: Sequence[Specimen], held: parts.Held) ->
             "A knee needs a run-out above a failure. Fit the plain line.",
         )
     (mean, std), finite = found, stress > stress[runout].max()
+    if finite.sum() < 3 or np.ptp(stress[finite]) == 0:
+        raise InputError(
+            "Too few specimens lie above the highest run-out to give the line.",
+            "Test three or more there, at two or more levels; or fit the staircase alone.",
+        )
     line = _line(model, [s for s, kept in zip(specimens, finite, strict=True) if kept], held)
     covariance, freedom = probit.covariance(np.log10(stress), mean, std), life.size - 2
     errors = np.sqrt(np.diag(covariance))
