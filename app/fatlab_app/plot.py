@@ -7,14 +7,29 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from numpy.typing import ArrayLike
-from PySide6.QtCore import Qt, QTimer, Signal
-from PySide6.QtGui import QColor
+from pyqtgraph.graphicsItems.ScatterPlotItem import Symbols
+from PySide6.QtCore import QPointF, Qt, QTimer, Signal
+from PySide6.QtGui import QColor, QPainterPath
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from fatlab_app import theme
 
 _AXIS_WIDTH = 64
 _MOST_SMOOTHED = 3000
+RUN_OUT = "run-out"
+"""The symbol of a point with an arrow to its right."""
+
+
+def _arrow() -> QPainterPath:
+    path = QPainterPath()
+    path.addEllipse(QPointF(0, 0), 0.1, 0.1)
+    for x, y in ((0.1, 0), (0.38, 0.09), (0.38, -0.09)):
+        path.moveTo(x, y)
+        path.lineTo(0.49, 0)
+    return path
+
+
+Symbols[RUN_OUT] = _arrow()
 
 
 class _Axis(pg.AxisItem):  # type: ignore[misc]
@@ -125,7 +140,7 @@ class PlotView(QWidget):
             y,
             pen=None,
             symbol=symbol,
-            symbolSize=15 if ringed else 10,
+            symbolSize=(15 if ringed else 10) * (4 if symbol == RUN_OUT else 1),
             symbolPen=pg.mkPen(theme.ink() if ringed else colour, width=1.5),
             symbolBrush=theme.faded(colour, 0 if hollow else 0.8),
             antialias=True,

@@ -55,13 +55,12 @@ def _check(fit: Fit) -> None:
     if fit.model not in all_models():
         return
     model = model_of(fit)
-    for spec in model.derived:
-        if spec.name in fit.derived:
-            spec.check(fit.derived[spec.name].value)
     if missing := [spec.name for spec in model.parameters if spec.name not in fit.parameters]:
         raise InputError(f"The {fit.model} fit has no {listing(missing)}.", "Add what is missing.")
-    for name, parameter in fit.parameters.items():
-        spec = model.parameter(name)
+    derived = {spec.name: spec for spec in model.derived}
+    known = {name: result for name, result in fit.derived.items() if name in derived}
+    for name, parameter in (known | fit.parameters).items():
+        spec = derived.get(name) or model.parameter(name)
         spec.check(parameter.value)
         if parameter.unit and parameter.unit not in (spec.unit or "-", spec.shown_unit):
             raise InputError(

@@ -97,12 +97,11 @@ def run(fit: Fit, control: str, history: ArrayLike | None, time: ArrayLike | Non
 
 
 def _modulus(fit: Fit) -> float:
-    if "E" not in fit.derived:
+    if (modulus := (fit.derived | fit.parameters).get("E")) is None:
         raise InputError(
-            "The cyclic curve was fitted with no modulus.",
-            'Fit it with --modulus, or add "derived": {"E": {"value": …}} to its fit on the card.',
+            "The cyclic curve has no modulus.", "Fit it with --modulus, or add E to its parameters."
         )
-    return fit.derived["E"].value
+    return modulus.value
 
 
 def _clock(time: ArrayLike | None, load: Array) -> Array:

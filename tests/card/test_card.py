@@ -118,3 +118,15 @@ def test_a_failed_write_leaves_the_old_card_and_no_litter(steel, write, tmp_path
     with pytest.raises(InputError, match="No space left"):
         save_card(card, old)
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("card.json", "old")]
+
+
+def test_a_cyclic_curve_typed_by_hand_may_state_its_modulus(write):
+    values = {"E": 209800, "K": 1361.6, "n": 0.1041}
+    fit = {"model": "ramberg-osgood", "parameters": {n: {"value": v} for n, v in values.items()}}
+    card = load_card(write("card.json", typed(fit)))
+    assert simulate(card, [0.01, -0.01]).stress == approx([801.822, -801.822], abs=1e-3)
+
+
+def test_a_stress_beyond_saturation_is_refused(write):
+    with pytest.raises(InputError, match=r"cannot carry the 217\.0 MPa of point 2"):
+        simulate(load_card(write("card.json", typed(plasticity()))), stress=[215, 217])

@@ -3,7 +3,7 @@ import pytest
 from pytest import approx
 
 from fatlab import Study
-from fatlab.laws.catalogue import model_named
+from fatlab.laws.catalogue import model_of
 
 NAMES = [
     "S355/J2 [R=-1]: 20°C batch 2024 no. 01",
@@ -47,8 +47,8 @@ def test_the_summary_comes_first_with_every_parameter_as_a_number(exported):
 def test_each_fit_has_a_sheet_with_a_chart_of_its_own_points(exported):
     card, book = exported
     for fit in card.fits:
-        plots = model_named(fit.model).plots
-        for chart, plot in zip(book[fit.model]._charts, plots, strict=True):
+        plots = model_of(fit).plots
+        for chart, plot in zip(book[fit.model]._charts[: len(plots)], plots, strict=True):
             series = chart.series[0]
             for quantity, reference in ((plot.x, series.xVal), (plot.y, series.yVal)):
                 failed = (p for p in fit.points if not (plot.log and p.runout))

@@ -10,11 +10,10 @@ from PySide6.QtWidgets import QLabel, QVBoxLayout, QWidget
 
 from fatlab.export.views.shapes import PALETTE, Figure, Series
 from fatlab_app import theme
-from fatlab_app.plot import PlotView
+from fatlab_app.plot import RUN_OUT, PlotView
 
 Marks = Mapping[str, tuple[str, str]]
 
-RUN_OUT = "t2"
 _KEYS = {"dashed": "╍╍", "points": "●"}
 
 

@@ -9,8 +9,8 @@ from fatlab.laws.catalogue import all_models
 from fatlab.laws.model import Model, Plot
 from fatlab.laws.record import Exclusion, Fit, Points
 from fatlab_app import theme
-from fatlab_app.fits.figure import RUN_OUT, Legend, Marks, draw_series
-from fatlab_app.plot import PlotView
+from fatlab_app.fits.figure import Legend, Marks, draw_series
+from fatlab_app.plot import RUN_OUT, PlotView
 
 _PATHS = "Colour: measured. Dashed: the law. Grey: left out. Below: measured − computed."
 
@@ -42,7 +42,7 @@ class FitPlots(QWidget):
 
     def draw(self, model: Model, fit: Fit, marks: Marks, selection: str) -> None:
         overlays = views.overlays(fit)
-        runouts = "▶ run-out. " if any(points.runout for points in fit.points) else ""
+        runouts = "Arrow: run-out. " if any(points.runout for points in fit.points) else ""
         paths = "Thin lines: each test's cycle. " if any(s.subject for s in overlays) else ""
         caption = _PATHS if model.plots[0].computed else f"{paths}{runouts}Hollow: left out."
         self._caption.explain(overlays, caption)

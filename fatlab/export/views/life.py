@@ -17,6 +17,7 @@ from fatlab.wording import number
 
 _BANDS = {"confidence": ("95 % confidence", None), "prediction": ("95 % prediction", 4)}
 _DESIGN_TONES = (5, 3, 2)
+PREDICTION = Plot(LIFE, PREDICTED_LIFE, log=True)
 
 
 def band_plot(fit: Fit) -> Plot:
@@ -58,18 +59,28 @@ def own_bands(fit: Fit) -> Figure:
     )
 
 
+def guides(ends: Array) -> list[Series]:
+    """Predicted equal to observed, and a factor of two either way."""
+    twice = [Series(ends, factor * ends, "dashed", "factor of 2") for factor in (0.5, 2)]
+    return [Series(ends, ends, label="equal"), *twice]
+
+
 def predictions(fits: Sequence[Fit]) -> Figure:
     """Every law of one condition, with the bands of a factor of two."""
-    plot, series = Plot(LIFE, PREDICTED_LIFE), []
+    plot, series = PREDICTION, []
     for tone, fit in enumerate(fits):
         share = fit.quality and fit.quality.within_factor_two
         series += _scatter(fit, plot, f"{fit.model} ({100 * (share or 0):.0f} %)", tone)
     lives = np.concatenate([each.x for each in series])
     ends = np.array([lives.min(), lives.max()])
-    guides = [Series(ends, ends), *(Series(ends, factor * ends, "dashed") for factor in (0.5, 2))]
-    caption = "Dashed: a factor of 2; in brackets, the failures within it."
+    caption = "In brackets: the failures within a factor of 2."
     return Figure(
-        "Observed life [cycles]", PREDICTED_LIFE.label, [*guides, *series], caption, True, True
+        "Observed life [cycles]",
+        PREDICTED_LIFE.label,
+        [*guides(ends), *series],
+        caption,
+        True,
+        True,
     )
 
 

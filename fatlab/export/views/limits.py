@@ -11,6 +11,7 @@ from fatlab.laws import criteria, stress_path
 from fatlab.laws.catalogue import model_named, model_of
 from fatlab.laws.quantities import HYDROSTATIC_STRESS, STRESS_AMPLITUDE, USAGE
 from fatlab.laws.record import Fit, Points
+from fatlab.wording import number
 
 _LOAD = ("sigma_a", "sigma_m", "tau_a", "tau_m", "phase")
 _FURTHER_TESTS = (0, 2, 5, 10, 20)
@@ -48,6 +49,19 @@ def haigh(fit: Fit) -> Figure:
         "The uniaxial limit that the line implies, with the uniaxial tests. It ignores yielding."
     )
     return Figure("Mean stress [MPa]", STRESS_AMPLITUDE.label, series, caption)
+
+
+def haigh_table(fit: Fit) -> Listing:
+    step = float(number(fit.values["b"] / 3, digits=1))
+    mean = step * np.arange(-1.0, 5)
+    rows = np.column_stack([mean, criteria.haigh(fit.model, mean, **fit.values)])
+    return Listing(
+        "Haigh diagram",
+        ["Mean stress [MPa]", STRESS_AMPLITUDE.label],
+        rows[rows[:, 1] > 0].tolist(),
+        "The uniaxial limit that the line implies. It ignores yielding, and is tested only over the "
+        "fit's valid range.",
+    )
 
 
 def error_indices(fits: Sequence[Fit]) -> Listing:

@@ -9,6 +9,7 @@ from openpyxl.utils import get_column_letter
 from fatlab.export import phrases
 from fatlab.export.phrases import Cell
 from fatlab.export.views import catalogue as views
+from fatlab.export.views.life import PREDICTION, band_plot, bands, guides
 from fatlab.export.views.shapes import Listing, Series
 from fatlab.export.workbook import charts
 from fatlab.export.workbook.charts import Look, Trace
@@ -66,7 +67,9 @@ def write_sheet(book: Workbook, fit: Fit, name: str) -> None:
         sheet.text(text, "note")
     sheet.gap()
     chart_row = sheet.row
-    for _ in model.plots:
+    plots = [*model.plots, *filter(None, [model.bands])]
+    plots += [PREDICTION] if model.family == "life" else []
+    for _ in plots:
         with sheet.together():
             sheet.gap(charts.ROWS)
     is_loops = any(plot.computed for plot in model.plots)
@@ -79,13 +82,13 @@ def write_sheet(book: Workbook, fit: Fit, name: str) -> None:
         groups = _write_points(sheet, fit, model, is_loops)
     printed = printed if is_loops else sheet.row
     sheet.gap()
-    for index, plot in enumerate(model.plots):
+    for index, plot in enumerate(plots):
         x, y = (_FIRST_VALUE + model.columns.index(quantity) for quantity in (plot.x, plot.y))
         traces = [Trace(title, look, x, y, rows) for title, look, rows in groups if rows]
         if plot.computed:
             computed = _FIRST_VALUE + model.columns.index(plot.computed)
             traces.append(Trace("Fitted law", "line", x, computed, groups[0][2]))
-        traces += _write_lines(sheet, fit, plot, with_bands=index == 0)
+        traces += _write_lines(sheet, fit, plot)
         charts.add_chart(sheet, chart_row + index * charts.ROWS, plot, traces)
     sheet.cells.print_area = f"A1:{get_column_letter(len(sheet.widths))}{printed}"
 
@@ -129,11 +132,14 @@ def _reason(points: Points) -> str:
     return points.reason if isinstance(points, Exclusion) else ""
 
 
-def _write_lines(sheet: Sheet, fit: Fit, plot: Plot, with_bands: bool) -> list[Trace]:
+def _write_lines(sheet: Sheet, fit: Fit, plot: Plot) -> list[Trace]:
     """The fitted line, its bands and its design curves, as rows that a chart can refer to."""
     line = plot.line(fit)
     curves = [Series(*line, label="Fitted line")] if line else []
-    curves += [series for series in views.overlays(fit) if series.label and with_bands]
+    if plot == band_plot(fit):
+        curves += bands(fit)
+    elif plot == PREDICTION:
+        curves = guides(np.array(fit.valid_range[plot.x.name]))
     rows: list[list[Cell]] = []
     traces: dict[str, Trace] = {}
     for curve in curves:
