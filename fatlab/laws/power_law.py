@@ -40,7 +40,7 @@ def power_plot(x: Quantity, y: Quantity, c: str, beta: str) -> Plot:
     """The plot of y = c · x^beta, given the names of its two parameters."""
 
     def curve(values: Values, spans: Mapping[str, tuple[float, float]]) -> tuple[Array, Array]:
-        ends = np.array(spans[x.name])
+        ends = np.geomspace(*spans[x.name], 12)
         return ends, power(ends, values[c], values[beta])
 
     return Plot(x, y, log=True, curve=curve)

@@ -59,8 +59,8 @@ def haigh_table(fit: Fit) -> Listing:
         "Haigh diagram",
         ["Mean stress [MPa]", STRESS_AMPLITUDE.label],
         rows[rows[:, 1] > 0].tolist(),
-        "The uniaxial limit that the line implies. It ignores yielding, and is tested only over the "
-        "fit's valid range.",
+        "The uniaxial limit that the line implies. It ignores yielding, and is tested only "
+        "over the fit's valid range.",
     )
 
 

@@ -97,7 +97,9 @@ def _style_axis(axis: Any, label: str, values: Sequence[float], log: bool) -> No
     axis.number_format = "General"
     axis.numFmt.sourceLinked = False
     axis.majorGridlines.spPr = GraphicalProperties(ln=LineProperties(solidFill="E3E3E3"))
-    if log and (positive := [value for value in values if value > 0]):
+    positive = [value for value in values if value > 0]
+    # A logarithmic axis spans whole decades, in which a narrow range would be lost.
+    if log and positive and max(positive) > 3 * min(positive):
         axis.scaling.logBase = 10
         axis.scaling.min = 10.0 ** math.floor(math.log10(min(positive)))
         axis.scaling.max = 10.0 ** (math.floor(math.log10(max(positive))) + 1)

@@ -66,6 +66,8 @@ class Sheet:
         self.cells.oddFooter.center.text = "&A, page &P of &N"
 
     def gap(self, rows: int = 1) -> None:
+        for row in range(self.row, self.row + rows):  # fixed, so that a chart's room is known
+            self.cells.row_dimensions[row].height = 15
         self.row += rows
 
     @contextlib.contextmanager
@@ -142,6 +144,9 @@ class Sheet:
 def _column_format(magnitudes: Sequence[float]) -> str | None:
     if not magnitudes or all(float(value).is_integer() for value in magnitudes):
         return None
+    for places in (1, 2):
+        if all(round(value, places) == value for value in magnitudes):
+            return f"0.{'0' * places}"
     middle = magnitudes[len(magnitudes) // 2] or magnitudes[-1]
     return number_format(middle, middle / 300)
 

@@ -106,6 +106,8 @@ def identify(model: Model, specimens: Sequence[Specimen], held: parts.Held) -> F
     )
     u = max(map(likelihood.climb, starts[:2]), key=lambda found: likelihood.terms(found).sum())
     edge = (u < likelihood.low + 1e-3) | (u > likelihood.high - 1e-3)
+    if edge[1] and "B" not in held:
+        raise lives.no_trend(model)
     free = np.array([name not in held for name in NAMES]) & ~edge
     scores = _slopes(likelihood.terms, u, free)
     curvature = -_slopes(lambda at: _slopes(likelihood.terms, at, free).sum(axis=0), u, free)

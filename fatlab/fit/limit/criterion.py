@@ -150,7 +150,11 @@ def _covariance(
     design = np.column_stack([-pressure, np.ones(pressure.size)]) * free
     solver = np.linalg.pinv(design)
     room = 1 - np.einsum("ij,ji->i", design, solver)
-    excess = max(line.scatter**2 - room @ variances / room.sum(), 0) if line.scatter else 0
+    excess = 0.0
+    if line.scatter:  # it counts only where the limits' own errors cannot explain it
+        expected, freedom = room @ variances / room.sum(), line.degrees_of_freedom
+        chance = expected * special.chdtri(freedom, 0.05) / freedom * variances.all()
+        excess = max(line.scatter**2 - expected, 0) if line.scatter**2 > chance else 0
     covariance = (solver * (variances + excess)) @ solver.T
     if not variances.any():
         return covariance, line.degrees_of_freedom
