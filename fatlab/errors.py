@@ -6,7 +6,10 @@ from pathlib import Path
 
 
 class InputError(Exception):
-    """Input that cannot be used: where it is, why not, and what to do about it."""
+    """Input that cannot be used: where it is, why not, and what to do about it.
+
+    It `asks` where the file holds test data and an answer from the user would make it usable.
+    """
 
     def __init__(
         self,
@@ -16,6 +19,7 @@ class InputError(Exception):
         file: str | Path | None = None,
         line: int | None = None,
         column: str | None = None,
+        asks: bool = False,
     ) -> None:
         super().__init__(cause, remedy)
         self.cause = cause
@@ -23,6 +27,20 @@ class InputError(Exception):
         self.file = None if file is None else str(file)
         self.line = line
         self.column = column
+        self.asks = asks
+
+    def at(
+        self, file: str | None = None, line: int | None = None, column: str | None = None
+    ) -> "InputError":
+        """The same error in `file`, with the line and column where it names none."""
+        return InputError(
+            self.cause,
+            self.remedy,
+            file=file or self.file,
+            line=self.line or line,
+            column=self.column or column,
+            asks=self.asks,
+        )
 
     @property
     def reason(self) -> str:

@@ -3,11 +3,15 @@
 import contextlib
 import hashlib
 import os
+import tomllib
 import uuid
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from fatlab.errors import InputError
+
+_LONGEST_SETTINGS = 1 << 20
 
 Progress = Callable[[float, str], None]
 """Told the share done and the step in hand. It cancels the work by raising."""
@@ -17,12 +21,34 @@ def no_progress(share: float, step: str) -> None:
     """The `Progress` of a caller who does not listen."""
 
 
+def config_folder() -> Path:
+    """Where a user's profiles and header words are kept. FATLAB_CONFIG names another folder."""
+    from platformdirs import user_config_path
+
+    return Path(os.environ.get("FATLAB_CONFIG") or user_config_path("fatlab", appauthor=False))
+
+
 def checksum(path: Path) -> str:
     try:
         with path.open("rb") as stream:
             return hashlib.file_digest(stream, "sha256").hexdigest()
     except OSError as error:
         raise unreadable(path, error) from error
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    try:
+        with path.open("rb") as stream:
+            content = stream.read(_LONGEST_SETTINGS + 1)
+        if len(content) > _LONGEST_SETTINGS:
+            raise ValueError("it is larger than 1 MB")
+        return tomllib.loads(content.decode("utf-8-sig"))
+    except OSError as error:
+        raise unreadable(path, error) from error
+    except (ValueError, RecursionError) as error:
+        raise InputError(
+            f"The file is not valid TOML ({error}).", "Correct it, and save it as UTF-8.", file=path
+        ) from None
 
 
 def unreadable(path: Path, error: OSError) -> InputError:

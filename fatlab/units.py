@@ -22,7 +22,12 @@ class Unit:
     offset: float = 0.0
 
     def to_internal(self, values: Array) -> Array:
+        if (self.factor, self.offset) == (1, 0):
+            return values
         return values * self.factor + self.offset
+
+    def from_internal(self, value: float) -> float:
+        return (value - self.offset) / self.factor
 
 
 def _spelled(*rows: tuple[Unit, str]) -> dict[str, Unit]:
@@ -30,23 +35,32 @@ def _spelled(*rows: tuple[Unit, str]) -> dict[str, Unit]:
 
 
 def _key(text: str) -> str:
-    return re.sub(r"[\s^*·]", "", unicodedata.normalize("NFKC", text).casefold())
+    degrees = re.sub("[˚º]", "°", text)
+    return re.sub(r"[\s^*·⋅]", "", unicodedata.normalize("NFKC", degrees).casefold())
 
 
 _UNITS = {
     "strain": _spelled(
-        (Unit("mm/mm", 1), "- 1 m/m in/in abs fraction"),
+        (Unit("mm/mm", 1), "- – 1 m/m in/in abs fraction strain unitless"),
         (Unit("%", 0.01), "pct percent"),
         (Unit("mm/m", 1e-3), "‰"),
-        (Unit("µm/m", 1e-6), "um/m με ue microstrain ustrain μstrain"),
+        (Unit("µm/m", 1e-6), "um/m με μe ue microstrain ustrain μstrain μin/in uin/in"),
+    ),
+    "shear": _spelled(
+        (Unit("mm/mm", 1), "- 1 m/m in/in rad"),
+        (Unit("%", 0.01), "pct percent"),
+        (Unit("mrad", 1e-3), "mm/m"),
+        (Unit("µm/m", 1e-6), "um/m με ue microstrain μrad"),
     ),
     "stress": _spelled(
-        (Unit("MPa", 1), "n/mm2"),
+        (Unit("MPa", 1), "n/mm2 mn/m2 兆帕"),
         (Unit("GPa", 1e3), "kn/mm2"),
         (Unit("kPa", 1e-3), ""),
         (Unit("Pa", 1e-6), "n/m2"),
         (Unit("ksi", 1e3 * _PSI), ""),
-        (Unit("psi", _PSI), ""),
+        (Unit("psi", _PSI), "lbf/in2"),
+        (Unit("Msi", 1e6 * _PSI), "mpsi"),
+        (Unit("kgf/mm2", 9.80665), ""),
     ),
     "energy": _spelled(
         (Unit("MJ/m3", 1), "mpa mj/mm3 j/cm3 n/mm2"),
@@ -56,17 +70,25 @@ _UNITS = {
     ),
     "force": _spelled(
         (Unit("N", 1), ""),
-        (Unit("kN", 1e3), ""),
+        (Unit("kN", 1e3), "千牛"),
+        (Unit("daN", 10), ""),
         (Unit("kgf", 9.80665), ""),
         (Unit("lbf", _POUND_FORCE), "lb lbs"),
-        (Unit("kip", 1e3 * _POUND_FORCE), "kips"),
+        (Unit("kip", 1e3 * _POUND_FORCE), "kips klbf"),
+    ),
+    "torque": _spelled(
+        (Unit("N·m", 1e3), "n-m n.m"),
+        (Unit("N·mm", 1), "n-mm n.mm"),
+        (Unit("kN·m", 1e6), "kn-m kn.m"),
+        (Unit("lbf·in", _POUND_FORCE * _INCH), "lbf-in in-lbf inlbf in-lb lb-in"),
+        (Unit("lbf·ft", 12 * _POUND_FORCE * _INCH), "lbf-ft ft-lbf ftlbf ft-lb lb-ft"),
     ),
     "length": _spelled(
-        (Unit("mm", 1), ""),
+        (Unit("mm", 1), "毫米"),
         (Unit("µm", 1e-3), "um"),
         (Unit("cm", 10), ""),
         (Unit("m", 1e3), ""),
-        (Unit("in", _INCH), "inch"),
+        (Unit("in", _INCH), "inch inches"),
     ),
     "area": _spelled(
         (Unit("mm2", 1), ""),
@@ -75,7 +97,7 @@ _UNITS = {
         (Unit("in2", _INCH**2), ""),
     ),
     "time": _spelled(
-        (Unit("s", 1), "sec secs second seconds"),
+        (Unit("s", 1), "sec secs second seconds sek seg 秒"),
         (Unit("ms", 1e-3), "msec"),
         (Unit("min", 60), "minutes"),
         (Unit("h", 3600), "hr hours"),
@@ -85,12 +107,21 @@ _UNITS = {
         (Unit("%/s", 0.01), "pctpers"),
     ),
     "temperature": _spelled(
-        (Unit("°C", 1), "c degc oc celsius"),
+        (Unit("°C", 1), "c degc oc celsius deg.c"),
         (Unit("K", 1, -273.15), "kelvin"),
         (Unit("°F", 5 / 9, -160 / 9), "f degf"),
     ),
     "angle": _spelled((Unit("deg", 1), "° degrees"), (Unit("rad", 180 / np.pi), "")),
-    "count": _spelled((Unit("", 1), "- 1 # n cycle cycles reversals")),
+    "frequency": _spelled((Unit("Hz", 1), "1/s")),
+    "expansion": _spelled(
+        (Unit("1/K", 1), "/k 1/°c /°c 1/c k-1"),
+        (Unit("µm/m/K", 1e-6), "ppm/k ppm/°c 1e-6/k 10-6/k um/m/k μm/m/°c"),
+    ),
+    "count": _spelled(
+        (Unit("", 1), "- 1 # n count cycle cycles zyklen lw ciclos cicli cykle 次 周次 回"),
+        (Unit("half cycles", 0.5), "reversals segments segmente segmentos 2n 2nf"),
+        (Unit("kcycles", 1e3), "kilocycles"),
+    ),
 }
 
 

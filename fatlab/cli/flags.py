@@ -35,11 +35,36 @@ Columns = Annotated[
 ]
 _FACTS = {
     "diameter": ("MM", "Gauge diameter"),
+    "inner_diameter": ("MM", "Bore of a tube"),
+    "width": ("MM", "Width of a flat specimen"),
+    "thickness": ("MM", "Thickness of a flat specimen"),
     "area": ("MM2", "Cross-section"),
     "gauge_length": ("MM", "Extensometer gauge length"),
     "temperature": ("C", "Test temperature"),
     "modulus": ("MPA", "Young's modulus"),
+    "expansion": ("PER_K", "Thermal expansion coefficient"),
 }
+_CHOICES = {
+    "profile": ("NAME", "Saved options: a profile's name, or a .toml file."),
+    "sheet": ("NAME", "Read only this sheet of a workbook, or group of a TDMS file."),
+    "encoding": ("NAME", "The encoding of text files, as cp1250."),
+    "separator": ("NAME", "comma, semicolon, tab, bar or space."),
+    "decimal": ("MARK", "point or comma."),
+    "reverse": (
+        "SIGNAL",
+        "What is recorded with compression positive: stress, strain, both, none.",
+    ),
+    "values": ("KIND", "Convert stress and strain to engineering or true values."),
+    "failure": (
+        "RULE[:N]",
+        "auto, separation, drop-trend, drop-half-life, drop-highest, peak-ratio, modulus-ratio, "
+        "stiffness, frequency or crack-length; N is the fall in per cent, or the length in mm.",
+    ),
+    "life": ("END", "Count life to failure (the default) or to initiation."),
+}
+HeaderLine = Annotated[
+    int | None, typer.Option(metavar="N", help="The line of the header; 0 if there is none.")
+]
 
 
 @contextmanager
@@ -51,13 +76,11 @@ def usage(flag: str | None = None) -> Iterator[None]:
         raise typer.BadParameter(str(error), param_hint=flag) from None
 
 
-def options_of(
-    units: list[str] | None, columns: list[str] | None, **facts: float | None
-) -> "Options":
+def options_of(units: list[str] | None, columns: list[str] | None, **others: Any) -> "Options":
     from fatlab.read.options import Options, by_channel
 
     with usage():
-        return Options(units=by_channel(units or ()), columns=by_channel(columns or ()), **facts)
+        return Options(units=by_channel(units or ()), columns=by_channel(columns or ()), **others)
 
 
 def reads_files(command: Callable[..., None]) -> Callable[..., None]:
@@ -67,7 +90,9 @@ def reads_files(command: Callable[..., None]) -> Callable[..., None]:
             float | None, typer.Option(metavar=unit, help=f"{text}, where the files give none.")
         ]
         for name, (unit, text) in _FACTS.items()
-    } | {"units": Units, "columns": Columns}
+    } | {"units": Units, "columns": Columns, "header_line": HeaderLine}
+    for name, (value, text) in _CHOICES.items():
+        added[name] = Annotated[str | None, typer.Option(f"--{name}", metavar=value, help=text)]
 
     @functools.wraps(command)
     def run(**arguments: Any) -> None:

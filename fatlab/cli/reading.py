@@ -22,9 +22,15 @@ def inspect(file: File, options: Any, as_json: Json = False) -> None:
         return terminal.print_json(found)
     terminal.say(f"{file}: {found['kind']} of {found['layout']}; {found['rows']} rows\n")
     rows = [
-        [name, c["column"], c["unit"] or "", c["reason"]] for name, c in found["channels"].items()
+        [name, c["column"], c["unit"] or "", c.get("min"), c.get("max"), c["reason"]]
+        for name, c in found["channels"].items()
     ]
-    terminal.table(["Channel", "Column", "Unit", "Why"], rows)
+    terminal.table(["Channel", "Column", "Unit", "Least", "Greatest", "Why"], rows)
+    terminal.say()
+    guesses = [[k.replace("_", " "), g["value"], g["reason"]] for k, g in found["guesses"].items()]
+    terminal.table(["Guess", "Taken as", "Why"], guesses)
+    if found["sheets"][1:]:
+        terminal.say(f"\nSheets, for --sheet: {', '.join(found['sheets'])}")
     if found["unused"]:
         terminal.say(f"\nNot read: {', '.join(found['unused'])}")
     return None
@@ -42,8 +48,10 @@ def reduce(paths: Paths, options: Any, as_json: Json = False) -> None:
     if as_json:
         parts = {"specimens": study.specimens, "limits": study.limits, "skipped": study.skipped}
         return terminal.print_json({key: terminal.plain(records) for key, records in parts.items()})
+    pulled = [specimen for specimen in study.specimens if specimen.tensile_strength]
     for fields, subjects in (
-        (subject_tables.MAIN_FIELDS, study.specimens),
+        (subject_tables.MAIN_FIELDS, [s for s in study.specimens if not s.tensile_strength]),
+        (subject_tables.TENSION_FIELDS, pulled),
         (subject_tables.LIMIT_FIELDS, study.limits),
     ):
         if subjects:

@@ -9,6 +9,8 @@ from fatlab.reduce.specimen import Limit, Result
 
 
 def outcome(specimen: Result) -> str:
+    if specimen.tensile_strength:
+        return "tension test"
     if specimen.life is None:
         return (
             ("run-out" if specimen.runout else "failed") if specimen.outcome_stated else "no life"
@@ -40,6 +42,11 @@ _REMARKS = (
     Field("Fracture location", lambda s: s.fracture_location or ""),
     Field("Comment", lambda s: s.comment or ""),
 )
+_MODULUS = Field("E [MPa]", lambda s: s.modulus)
+_STRENGTHS = (
+    Field("Rp0.2 [MPa]", lambda s: s.proof_stress),
+    Field("Rm [MPa]", lambda s: s.tensile_strength),
+)
 SPECIMEN_FIELDS = (
     Field("Specimen", lambda s: s.name),
     _STATUS,
@@ -51,7 +58,7 @@ SPECIMEN_FIELDS = (
     Field("σmax [MPa]", lambda s: s.midlife.stress_max),
     Field("σmin [MPa]", lambda s: s.midlife.stress_min),
     Field("ΔWp [MJ/m³]", lambda s: s.midlife.plastic_energy),
-    Field("E [MPa]", lambda s: s.modulus),
+    _MODULUS,
     Field("Mid-life cycle", lambda s: s.midlife.cycle),
     Field("Δε − Δσ/E [%]", lambda s: s.midlife.plastic_strain_range_from_modulus, 100),
     Field("ΔWT [MJ/m³]", lambda s: s.midlife.total_energy),
@@ -60,9 +67,26 @@ SPECIMEN_FIELDS = (
     Field("Strain rate [1/s]", lambda s: s.strain_rate),
     Field("Recorded life [cycles]", lambda s: s.recorded_life),
     Field("Life rule", lambda s: s.life_rule),
+    Field("Stabilisation [cycles]", lambda s: s.stabilisation),
+    Field("Initiation [cycles]", lambda s: s.initiation),
+    Field("Controlled", lambda s: s.controlled or ""),
+    Field("σm relaxation [MPa]", lambda s: s.mean_stress_relaxation),
+    Field("Ratcheting [%/cycle]", lambda s: s.ratchet_rate, 100),
+    Field("τa [MPa]", lambda s: s.midlife.shear_stress_amplitude),
+    Field("Thermal phase [°]", lambda s: s.thermal and s.thermal.phase),
+    *_STRENGTHS,
+    Field("Values", lambda s: s.values or ""),
+    Field("Flags", lambda s: ", ".join(s.flags)),
     *_REMARKS,
 )
 MAIN_FIELDS = SPECIMEN_FIELDS[:11]
+TENSION_FIELDS = (
+    Field("Tension test", lambda s: s.name),
+    _STATUS,
+    _TEMPERATURE,
+    _MODULUS,
+    *_STRENGTHS,
+)
 LIMIT_FIELDS = (
     Field("Fatigue limit", lambda s: s.name),
     _STATUS,

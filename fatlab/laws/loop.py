@@ -1,16 +1,105 @@
-"""Measures of one closed stress-strain loop. Stress is in MPa, strain in mm/mm, time in s."""
+"""Measures of closed stress-strain loops. Stress is in MPa, strain in mm/mm, time in s."""
+
+from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
-from fatlab.units import Array
+from fatlab.units import Array, Mask
+
+Indices = NDArray[np.int64]
 
 _MODULUS_WINDOWS = ((0.05, 0.30), (0.0, 0.30), (0.0, 0.45))
 _LEAST_OPENING = 0.01
+_SERRATION_MARGIN = 0.15
+
+
+class Loops:
+    """The loops from each of `starts` to its stop, measured all at once.
+
+    They are packed end to end, each closed by a repeat of its first point.
+    """
+
+    def __init__(self, strain: Array, stress: Array, starts: Indices, stops: Indices) -> None:
+        self._sizes = stops - starts + 1
+        self._ends = np.cumsum(self._sizes) - 1
+        self._starts = self._ends - self._sizes + 1
+        rows = np.repeat(starts - self._starts, self._sizes)
+        rows += np.arange(rows.size)
+        rows[self._ends] = starts
+        self._strain, self._stress = strain.take(rows), stress.take(rows)
+
+    @classmethod
+    def one(cls, strain: Array, stress: Array) -> "Loops":
+        return cls(strain, stress, np.array([0]), np.array([strain.size]))
+
+    @cached_property
+    def stress_peaks(self) -> tuple[Array, Array]:
+        return self._peaks(self._stress)
+
+    @cached_property
+    def strain_peaks(self) -> tuple[Array, Array]:
+        return self._peaks(self._strain)
+
+    def plastic_energy(self) -> Array:
+        """ΔWp = ∮ σ dε, each loop's area in MJ/m³."""
+        strips = self._stress[1:] + self._stress[:-1]
+        strips *= np.diff(self._strain)
+        strips[self._ends[:-1]] = 0
+        return np.add.reduceat(strips, self._starts) / 2
+
+    def plastic_strain_range(self) -> Array:
+        """Δεp, each loop's width at mean stress, in mm/mm.
+
+        Crossings of the mean by noise are averaged. Those by serrations, once the stress is
+        well past the mean, do not count.
+        """
+        high, low = self.stress_peaks
+        level = self._stress - np.repeat((high + low) / 2, self._sizes)
+        margin = np.repeat(_SERRATION_MARGIN * (high - low), self._sizes)
+        at, loop = self._changes(level > 0)
+        share = level[at] / (level[at] - level[at + 1])
+        crossing = self._strain[at] + share * (self._strain[at + 1] - self._strain[at])
+        outside, of_loop = self._changes(np.abs(level) > margin)
+        width = np.zeros(high.size)
+        for sign, peak in zip((1, -1), self.strain_peaks, strict=True):
+            tips = np.flatnonzero(self._strain == np.repeat(peak, self._sizes))
+            tip = tips[np.searchsorted(tips, self._starts)]
+            leaves = sign * level[outside + 1] < -margin[outside]
+            leaps = sign * level[at + 1] < -margin[at]  # from one side to the other in one step
+            past = np.append(outside[leaves], at[leaps])
+            past_loop = np.append(of_loop[leaves], loop[leaps])
+            end = self._sizes.copy()
+            np.minimum.at(end, past_loop, self._after(tip, past, past_loop))
+            counts = self._after(tip, at, loop) <= end[loop]
+            total, number = (np.bincount(loop, w, high.size) for w in (crossing * counts, counts))
+            relaxed = (sign * level[tip] <= 0) | (number == 0)  # through the mean, at the tip
+            width += sign * np.where(relaxed, peak, total / np.maximum(number, 1))
+        return width
+
+    def _peaks(self, signal: Array) -> tuple[Array, Array]:
+        return np.maximum.reduceat(signal, self._starts), np.minimum.reduceat(signal, self._starts)
+
+    def _changes(self, state: Mask) -> tuple[Indices, Indices]:
+        """The points after which `state` changes within a loop, and the loop of each."""
+        changes = state[1:] != state[:-1]
+        changes[self._ends[:-1]] = False
+        at = np.flatnonzero(changes)
+        return at, np.searchsorted(self._ends, at)
+
+    def _after(self, tip: Indices, at: Indices, loop: Indices) -> Indices:
+        """How many points on from its loop's tip each point lies."""
+        return (at - tip[loop]) % (self._sizes[loop] - 1)
 
 
 def plastic_energy(strain: Array, stress: Array) -> float:
-    """ΔWp = ∮ σ dε, the loop's area in MJ/m³, with the last point joined to the first."""
-    return float(np.sum((stress + np.roll(stress, -1)) / 2 * (np.roll(strain, -1) - strain)))
+    """The area of one loop, in MJ/m³."""
+    return float(Loops.one(strain, stress).plastic_energy()[0])
+
+
+def plastic_strain_range(strain: Array, stress: Array) -> float:
+    """The width of one loop at mean stress, in mm/mm."""
+    return float(Loops.one(strain, stress).plastic_strain_range()[0])
 
 
 def elastic_energy(stress_max: Array, stress_min: Array, E: float) -> Array:
@@ -38,17 +127,16 @@ def cumulated_energy(cycles: Array, energy: Array, life: float) -> float:
     return float(np.sum((level[1:] + level[:-1]) / 2 * np.diff(at)))
 
 
-def plastic_strain_range(strain: Array, stress: Array) -> float:
-    """Δεp, the loop's width at mean stress, in mm/mm."""
-    mean = (stress.max() + stress.min()) / 2
-    margin = 0.15 * np.ptp(stress)
-    return _crossing(strain, stress - mean, margin) + _crossing(-strain, mean - stress, margin)
-
-
 def unloading_moduli(strain: Array, stress: Array) -> list[float]:
-    """The slopes, in MPa, from 5 to 30 % of the stress range after the two reversals.
+    """Those of `moduli_by_branch` that can be measured."""
+    return [modulus for modulus in moduli_by_branch(strain, stress) if modulus > 0]
 
-    A coarsely sampled branch widens that window, and one with no two points in it gives none.
+
+def moduli_by_branch(strain: Array, stress: Array) -> list[float]:
+    """The slopes, in MPa, from 5 to 30 % of the stress range after the tensile reversal and
+    after the compressive one.
+
+    A coarsely sampled branch widens that window, and one with no two points in it gives NaN.
     """
     branches = [_falling(strain, stress), _falling(-strain, -stress)]
     span = float(np.ptp(stress))
@@ -56,8 +144,10 @@ def unloading_moduli(strain: Array, stress: Array) -> list[float]:
     compliance = least
     for _ in range(3):  # where unloading starts depends on the slope, if stress relaxed first
         found = [_compliance(*branch, span, compliance) for branch in branches]
-        compliance = max([least, *(c for c in found if c is not None)])
-    return [1 / c for c in found if c is not None and c > 0]
+        guess, compliance = compliance, max([least, *(c for c in found if c is not None)])
+        if guess == compliance:
+            break
+    return [1 / c if c is not None and c > 0 else np.nan for c in found]
 
 
 def is_elastic(strain: Array, stress: Array) -> bool:
@@ -91,28 +181,20 @@ def hold_time(time: Array, strain: Array) -> float:
     return float(near - (far - near) / 3) if 2 * near - far > 0.02 * step.sum() else 0.0
 
 
+def phase(time: Array, leading: Array, lagging: Array) -> float:
+    """By how many degrees, from −135 to 225, one signal's first harmonic lags another's."""
+    share = (time - time[0]) / (np.ptp(time) + time[-1] - time[-2])
+    wave = np.exp(-2j * np.pi * share) * np.gradient(share)
+    first, second = (np.sum((x - x.mean()) * wave) for x in (leading, lagging))
+    return float((np.degrees(np.angle(first * np.conj(second))) + 135) % 360 - 135)
+
+
 def _falling(strain: Array, stress: Array) -> tuple[Array, Array]:
     """The branch from the greatest strain to the least."""
     start = int(strain.argmax())
     strain, stress = np.roll(strain, -start), np.roll(stress, -start)
     end = int(strain.argmin()) + 1
     return strain[:end], stress[:end]
-
-
-def _crossing(strain: Array, stress: Array, margin: float) -> float:
-    """The strain at which the falling branch passes zero stress.
-
-    Crossings by noise are averaged. Those by serrations, after the stress has passed
-    `-margin`, do not count.
-    """
-    start = int(strain.argmax())
-    strain, stress = (np.append(np.roll(x, -start), x[start]) for x in (strain, stress))
-    if stress[0] <= 0:  # it relaxed through zero at the tip
-        return float(strain[0])
-    stress = stress[: int(np.argmax(stress < -margin)) + 1]
-    i = np.flatnonzero((stress[:-1] > 0) != (stress[1:] > 0))
-    share = stress[i] / (stress[i] - stress[i + 1])
-    return float(np.mean(strain[i] + share * (strain[i + 1] - strain[i])))
 
 
 def _compliance(strain: Array, stress: Array, span: float, guess: float) -> float | None:

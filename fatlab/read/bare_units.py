@@ -16,6 +16,8 @@ METAL_MODULI = (15e3, 700e3)
 # Above any common metal's modulus in ksi, so that a bare stress in ksi is never taken for MPa.
 _MODULI_IN_MPA_ONLY = (40e3, 450e3)
 _STRONGEST = 4e3
+STRAINS = ("mechanical_strain", "strain", "true_strain")
+STRESSES = ("stress", "true_stress")
 
 # The unit in which a column's largest magnitude lies between the two numbers.
 _BY_SIZE: dict[str, dict[str, tuple[float, float]]] = {
@@ -28,6 +30,8 @@ _BY_SIZE: dict[str, dict[str, tuple[float, float]]] = {
     "time": {"s": (0, np.inf)},
     "rate": {"1/s": (0, np.inf)},
     "temperature": {"°C": (0, 2000)},
+    "frequency": {"Hz": (0, np.inf)},
+    "expansion": {"1/K": (0, 1e-3), "µm/m/K": (1, 100)},
     "angle": {"deg": (7, 360)},
 }
 
@@ -64,6 +68,7 @@ def _ask(channel: str, column: Column) -> InputError:
         "The header states no unit, and the values do not tell it.",
         f"Add it to the header in brackets, or give --unit {channel}=UNIT ({symbols}).",
         column=column.header,
+        asks=True,
     )
 
 
@@ -74,7 +79,7 @@ def _unit(channel: str, symbol: str) -> Unit:
 
 
 def _by_size(channel: str, size: float) -> Unit | None:
-    if channel == "travel":
+    if channel.startswith(("travel", "position", "crack")):
         return None
     spans = _BY_SIZE.get(channel) or _BY_SIZE.get(DIMENSIONS[channel] or "", {})
     return next(
@@ -86,19 +91,20 @@ def _by_slope(
     columns: Mapping[str, Column], raw: Mapping[str, Array]
 ) -> dict[str, tuple[Unit, str]]:
     """The units of a recording's stress and strain under which it unloads like a metal."""
-    if not {"strain", "stress"} <= raw.keys():
+    x, y = (next((name for name in names if name in raw), "") for names in (STRAINS, STRESSES))
+    if not (x and y):
         return {}
-    stated = {channel: columns[channel].unit for channel in ("strain", "stress")}
-    if all(stated.values()) or (slope := _elastic_slope(raw["strain"], raw["stress"])) is None:
+    stated = {"strain": columns[x].unit, "stress": columns[y].unit}
+    if all(stated.values()) or (slope := _elastic_slope(raw[x], raw[y])) is None:
         return {}
     low, high = METAL_MODULI if stated["stress"] else _MODULI_IN_MPA_ONLY
     choices = [[unit] if unit else [_unit(c, s) for s in _BY_SIZE[c]] for c, unit in stated.items()]
     for strain, stress in itertools.product(*choices):
         modulus = slope * stress.factor / strain.factor
-        if low <= modulus <= high and np.nanmax(raw["stress"]) * stress.factor <= _STRONGEST:
+        if low <= modulus <= high and np.nanmax(raw[y]) * stress.factor <= _STRONGEST:
             why = "as only that gives the modulus of a metal"
-            return {"strain": (strain, why), "stress": (stress, why)}
-    channel = "strain" if stated["stress"] else "stress"
+            return {x: (strain, why), y: (stress, why)}
+    channel = x if stated["stress"] else y
     raise _ask(channel, columns[channel])
 
 

@@ -2,7 +2,9 @@
 
 import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
+import unicodedata
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,26 +12,58 @@ from fatlab.errors import InputError
 from fatlab.read import numbers, words
 from fatlab.read.bare_units import infer_units
 from fatlab.read.content import Column, Fact, Row
+from fatlab.read.grid import Grid
+from fatlab.read.layout import Line
 from fatlab.read.options import FACTS, check_fact
-from fatlab.read.text import Line
 from fatlab.read.vocabulary import DIMENSIONS
-from fatlab.units import find_unit
+from fatlab.units import Array, find_unit
 
 _LIVES = ("life", "reversals", "cycles")
-_UNBROKEN_LIFE = re.compile(r"[>≥]=?\s*(.+)|(.*\d)\s*(?:\+|\(?run.?out\)?)", re.IGNORECASE)
-_ROOM = {"rt": 23.0, "room": 23.0, "ambient": 23.0}
+_UNBROKEN_LIFE = re.compile(r"[>≥]=?\s*(.+)|(.*\d)\s*[+→]")
+_POWER_OF_TEN = re.compile(r"(?:(.*\d)\s*[x×*·]\s*)?10(?:\^(\d+)|([⁰¹²³⁴-⁹]+))")
+_SUFFIXED = re.compile(r"([^a-zA-Z%°]*\d(?:[eE][+-]?\d+)?+)\s*+((?![eE][+-]?\d)[^\d.,'’-].*)")
+_ROOM = {"rt": 23.0, "room": 23.0, "ambient": 23.0, "room temperature": 23.0, "室温": 23.0}
+# By channel or dimension, in internal units: where the largest value of a column is expected.
+_USUAL = {
+    "strain_amplitude": (2e-4, 0.2),
+    "strain_range": (4e-4, 0.25),
+    "plastic_strain_range": (0, 0.25),
+    "plastic_strain_amplitude": (0, 0.2),
+    "modulus": (500, 1.3e6),
+    "stress": (0, 1e4),
+    "stress_amplitude": (2, 1e4),
+    "diameter": (0.1, 300),
+    "gauge_length": (0.5, 1000),
+}
 
 
 def cell_of(cells: Sequence[str], column: Column) -> str:
     return cells[column.index].strip() if column.index < len(cells) else ""
 
 
-def decimal_mark(lines: Sequence[Line], columns: Mapping[str, Column], separator: str) -> str:
+def decimal_mark(
+    grid: Grid, lines: Iterable[Line], columns: Mapping[str, Column]
+) -> tuple[str, str]:
+    """The mark, and the reason. Columns that are not read may settle a doubt."""
+    if chosen := grid.options.decimal:
+        return ("." if chosen == "point" else ","), "chosen by the user"
     numeric = [column for channel, column in columns.items() if DIMENSIONS[channel]]
-    cells: Iterator[tuple[int, str]] = (
-        (line, cell_of(row, column)) for line, row in lines for column in numeric
-    )
-    return numbers.decimal_mark(cells, separator)
+    seen: list[Line] = []
+
+    def cells() -> Iterator[tuple[int, str]]:
+        for line in lines:
+            seen.append(line)
+            yield from ((line[0], cell_of(line[1], column)) for column in numeric)
+
+    why = "as its numbers can be read in no other way"
+    try:
+        return numbers.decimal_mark(cells(), grid.heading.separator), why
+    except InputError:
+        names = {columns[name].index for name in columns if not DIMENSIONS[name]}
+        rest = ((n, cell) for n, row in seen for i, cell in enumerate(row) if i not in names)
+        return numbers.decimal_mark(
+            (entry for entry in rest if entry[1].count(".") < 2), grid.heading.separator
+        ), why
 
 
 def read_rows(
@@ -37,6 +71,7 @@ def read_rows(
 ) -> tuple[list[Row], dict[str, Column], list[str]]:
     """The rows, the columns with their units settled, and the warnings."""
     warnings: list[str] = []
+    columns = {name: _with_unit_of_cells(name, c, lines) for name, c in columns.items()}
     found = [_facts(line, cells, columns, mark, warnings) for line, cells in lines]
     raw = {
         channel: np.array([facts.get(channel, np.nan) for facts in found], dtype=float)
@@ -51,21 +86,48 @@ def read_rows(
             if channel in facts:
                 facts[channel] = float(value)
                 _check(channel, float(value), line, settled[channel])
+        warnings += _contradiction(channel, settled[channel], values)
     rows = [Row(line, facts) for (line, _), facts in zip(lines, found, strict=True)]
     return rows, settled, list(dict.fromkeys(warnings + inferred))
 
 
+def _with_unit_of_cells(channel: str, column: Column, lines: Sequence[Line]) -> Column:
+    """A header with no unit takes the one that every cell has after its number."""
+    if column.unit or not (dimension := DIMENSIONS[channel]):
+        return column
+    cells = [cell for _, row in lines if not numbers.is_missing(cell := cell_of(row, column))]
+    units = {find_unit(dimension, _number_and_words(cell)[1] or "?") for cell in cells}
+    return replace(column, unit=units.pop()) if len(units) == 1 else column
+
+
+def _number_and_words(cell: str) -> tuple[str, str]:
+    found = _SUFFIXED.fullmatch(cell[:100])
+    return (found[1], found[2]) if found else (cell, "")
+
+
+def _contradiction(channel: str, column: Column, values: Array) -> list[str]:
+    low, high = _USUAL.get(channel) or _USUAL.get(DIMENSIONS[channel] or "", (0, np.inf))
+    size = np.max(np.abs(values), initial=0, where=np.isfinite(values))
+    if not (size and column.unit) or low <= size * column.unit.factor <= high:
+        return []
+    return [
+        f"'{column.header}' reaches {size:g} {column.unit.symbol}, which does not fit that unit. "
+        f"Check it, and correct it with --unit {channel}=UNIT."
+    ]
+
+
 def _check(channel: str, value: float, line: int, column: Column) -> None:
     try:
-        if channel in (*FACTS, *_LIVES):
+        if channel in (*FACTS, *_LIVES, "initiation"):
             check_fact(channel, value)
         if DIMENSIONS[channel] == "strain" and abs(value) >= 0.5:
             raise InputError(
                 f"A strain of {100 * value:g} % is beyond any fatigue test.",
-                f"Correct the unit in the header, or give --unit {channel}=%.",
+                f"If the values are per cent, give --unit {channel}=%.",
+                asks=True,
             )
     except InputError as error:
-        raise InputError(error.cause, error.remedy, line=line, column=column.header) from None
+        raise error.at(line=line, column=column.header) from None
 
 
 def _facts(
@@ -83,7 +145,7 @@ def _facts(
         except ValueError:
             raise numbers.not_a_number(cell, mark, line, column.header) from None
         except InputError as error:
-            raise InputError(error.cause, error.remedy, line=line, column=column.header) from None
+            raise error.at(line=line, column=column.header) from None
     return facts
 
 
@@ -105,13 +167,23 @@ def _read(
         return {channel: status or "suspect"}
     if not (dimension := DIMENSIONS[channel]):
         return {channel: cell}
-    if channel in _LIVES and (found := _UNBROKEN_LIFE.fullmatch(cell)):
-        return {channel: numbers.parse(found[1] or found[2], mark), "runout": True}
-    if channel == "temperature" and cell.casefold() in _ROOM and column.unit:
+    if channel == "temperature" and cell.casefold() in _ROOM:
         warnings.append(f"The temperature '{cell}' is taken as {_ROOM[cell.casefold()]:g} °C.")
-        return {channel: (_ROOM[cell.casefold()] - column.unit.offset) / column.unit.factor}
-    suffixed = re.fullmatch(r"(.*\d)\s*([^\d\s.,].*)", cell)
-    if suffixed and column.unit and find_unit(dimension, suffixed[2]) == column.unit:
-        cell = suffixed[1]
-    value = numbers.parse(cell, mark)
-    return {} if math.isnan(value) else {channel: value}
+        room = _ROOM[cell.casefold()]
+        return {channel: column.unit.from_internal(room) if column.unit else room}
+    facts: dict[str, Fact] = {}
+    if channel in _LIVES and (found := _UNBROKEN_LIFE.fullmatch(cell)):
+        cell, facts = found[1] or found[2], {"runout": True}
+    if found := _POWER_OF_TEN.fullmatch(cell):
+        power = min(int(found[2] or unicodedata.normalize("NFKC", found[3])), 30)
+        return facts | {channel: numbers.parse(found[1] or "1", mark) * 10.0**power}
+    amount, after = _number_and_words(cell.lstrip("±") if cell.startswith("±") else cell)
+    value = numbers.parse(amount, "." if after == "%" and "e" in amount and "." in amount else mark)
+    if channel in _LIVES and (runout := words.outcome(after)) is not None:
+        facts["runout"] = runout
+    elif after:
+        if not (column.unit and (own := find_unit(dimension, after))):
+            raise ValueError(cell)
+        if own != column.unit:
+            value = column.unit.from_internal(value * own.factor + own.offset)
+    return {} if math.isnan(value) else facts | {channel: value}

@@ -1,16 +1,25 @@
 """From a header to the columns that are read, with their stated units."""
 
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass, replace
 
 from fatlab.errors import InputError
 from fatlab.read.content import Column
-from fatlab.read.options import Options
-from fatlab.read.vocabulary import DIMENSIONS, Match, recognise, stated_unit
+from fatlab.read.options import NO_COLUMN, Options
+from fatlab.read.vocabulary import DIMENSIONS, Match, stated_unit, vocabulary
 from fatlab.units import Unit, find_unit, unit_symbols
 from fatlab.wording import listing
 
-_CHOSEN = -1
+_CHOSEN, _BY_UNIT = -1, 100
+# Machines write several of these, and any will do.
+_ROUTINE = ("time", "cycles", "position")
+# What the user says of the first channel holds for the others too.
+_KIN = {
+    "strain": ("true_strain", "mechanical_strain", "strain_max", "strain_min"),
+    "stress": ("true_stress", "stress_max", "stress_min"),
+    "force": ("force_max", "force_min"),
+    "cycle": ("cycles", "segments"),
+}
 
 
 @dataclass(frozen=True)
@@ -24,6 +33,31 @@ class Header:
     def has(self, *channels: str) -> bool:
         return any(channel in self.candidates for channel in channels)
 
+    def without(self, indices: Collection[int]) -> "Header":
+        """As if the file did not have those columns."""
+        kept = {
+            channel: [entry for entry in found if entry[0] not in indices]
+            for channel, found in self.candidates.items()
+        }
+        return replace(self, candidates={name: found for name, found in kept.items() if found})
+
+    def loosened(self) -> "Header":
+        """With the signals that no header names outright, but one names among other words."""
+        taken = {index for found in self.candidates.values() for index, _ in found}
+        added: dict[str, list[tuple[int, Match]]] = {}
+        for index, title in enumerate(self.titles):
+            match = None if index in taken else vocabulary().by_unit(title)
+            if match and match.channel not in self.options.columns:
+                rank = _BY_UNIT + index * (match.channel == "temperature")
+                added.setdefault(match.channel, []).append((index, replace(match, rank=rank)))
+        for named in (("strain", "true_strain", "travel"), ("stress", "true_stress", "force")):
+            if self.has(*named):
+                added = {name: found for name, found in added.items() if name not in named}
+        return replace(self, candidates=added | self.candidates)
+
+    def is_chosen(self, channel: str) -> bool:
+        return channel in self.candidates and self.candidates[channel][0][1].rank == _CHOSEN
+
     def choose(self, channels: Collection[str]) -> tuple[dict[str, Column], list[str]]:
         """The column of each of `channels` that the file has, and the warnings of that choice."""
         columns, warnings = {}, []
@@ -32,18 +66,27 @@ class Header:
                 continue
             (index, match), others = found[0], [self.titles[i] for i, _ in found[1:]]
             title = self.titles[index]
-            if others and DIMENSIONS[channel]:
-                remedy = f"--column {channel}=HEADER"
+            reason = "chosen by the user" if match.rank == _CHOSEN else "named by the header"
+            remedy = f"--column {channel}=HEADER"
+            if others and channel in _ROUTINE:
+                reason += f", and preferred to {listing(map(repr, others))}"
+            elif others and DIMENSIONS[channel]:
                 if found[1][1].rank == match.rank and _same_unit(match, found[1][1]):
                     raise InputError(
                         f"Both '{title}' and '{others[0]}' could be the {channel}.",
-                        f"Give them different headers, and choose one with {remedy}.",
+                        f"Choose one with {remedy}, or by its place, as in "
+                        f"--column '{channel}=column {index + 1}'.",
+                        asks=True,
                     )
                 warnings.append(
                     f"'{title}' is read as the {channel}, not {listing(map(repr, others))}. "
                     f"To change that, use {remedy}."
                 )
-            reason = "chosen by the user" if match.rank == _CHOSEN else "named by the header"
+            elif match.rank >= _BY_UNIT:
+                reason = "the only column with such a name and unit"
+                warnings.append(
+                    f"'{title}' is read as the {channel}. To change that, use {remedy}."
+                )
             if channel in self.options.units:
                 reason += "; unit given by the user"
             columns[channel] = Column(index, title, self._unit(match, title), reason)
@@ -51,9 +94,15 @@ class Header:
 
     def _unit(self, match: Match, title: str) -> Unit | None:
         dimension = DIMENSIONS[match.channel]
-        spelled = self.options.units.get(match.channel, match.unit)
+        given = self.options.units
+        kin = next((given.get(name) for name, kin in _KIN.items() if match.channel in kin), None)
+        if match.channel.endswith(("_max", "_min")) and match.unit:
+            kin = None
+        spelled = given.get(match.channel) or kin or match.unit
+        if match.channel == "reversals":  # halved where they become a life
+            spelled = None
         if dimension == "count":
-            spelled = spelled or "-"
+            spelled = spelled or ("segments" if match.channel == "segments" else "-")
         if dimension is None or spelled is None:
             return None
         if unit := find_unit(dimension, spelled):
@@ -65,6 +114,7 @@ class Header:
             else f"Give one of {', '.join(unit_symbols(dimension))} in the header, "
             f"or with --unit {match.channel}=UNIT.",
             column=title,
+            asks=True,
         )
 
 
@@ -74,17 +124,25 @@ def is_named(title: str, wanted: str) -> bool:
     return title == wanted or title.startswith((f"{wanted} [", f"{wanted} ("))
 
 
-def read_header(titles: Sequence[str], options: Options) -> Header:
+def read_header(titles: Sequence[str], plain: Callable[[str], str], options: Options) -> Header:
+    """`plain` puts a machine's header into known words."""
+    words = vocabulary()
     chosen: dict[str, list[tuple[int, Match]]] = {}
     for channel, wanted in options.columns.items():
         for index, title in enumerate(titles):
-            if is_named(title, wanted):
+            if is_named(title, wanted) or is_named(f"column {index + 1}", wanted):
                 unit = stated_unit(title, dimension) if (dimension := DIMENSIONS[channel]) else None
-                chosen.setdefault(channel, []).append((index, Match(channel, _CHOSEN, unit)))
+                is_travel = channel == "strain" and find_unit("length", unit or "?")
+                name = "travel" if is_travel and "strain" not in options.units else channel
+                chosen.setdefault(name, []).append((index, Match(name, _CHOSEN, unit)))
     taken = {index for found in chosen.values() for index, _ in found}
+    unwanted = {name for name, wanted in options.columns.items() if wanted == NO_COLUMN}
+    if "cycle" in unwanted:
+        unwanted |= {*_KIN["cycle"], "cycle_label"}
     candidates: dict[str, list[tuple[int, Match]]] = {}
     for index, title in enumerate(titles):
-        if index not in taken and (match := recognise(title)):
+        match = None if index in taken else words.recognise(plain(title))
+        if match and match.channel not in unwanted:
             candidates.setdefault(match.channel, []).append((index, match))
     for found in candidates.values():
         found.sort(key=lambda entry: entry[1].rank)

@@ -6,6 +6,7 @@ from typing import Literal
 
 import numpy as np
 
+from fatlab.read.options import Options
 from fatlab.units import Array, Unit
 
 Fact = float | str | bool
@@ -28,26 +29,36 @@ class Chunk:
 
     values: Mapping[str, Array]
     warnings: tuple[str, ...] = ()
+    share: float = 0.0
+    """Of the file, read so far."""
+
+
+Holds = Literal["loops", "peaks", "stress history", "strain history", "history"]
 
 
 @dataclass(frozen=True)
 class Recording:
     """Channels against time from one test: facts, and chunks that can be read again."""
 
-    holds: Literal["loops", "peaks", "strain history", "history"]
+    holds: Holds
     layout: str
     columns: Mapping[str, Column]
     facts: Mapping[str, Fact]
     warnings: tuple[str, ...]
     chunks: Callable[[], Iterator[Chunk]]
+    options: Options
+    """Those that hold for this file."""
+    guesses: Mapping[str, tuple[str, str]]
+    """By option or fact: what was taken, and why."""
+    start: Mapping[str, Array]
+    """The first few rows."""
+    width: int
+    """Columns in the file."""
 
-    def whole(self, between_chunks: Callable[[], None] = lambda: None) -> Chunk:
-        chunks = []
-        for chunk in self.chunks():
-            chunks.append(chunk)
-            between_chunks()
+    def whole(self) -> Chunk:
+        chunks = list(self.chunks())
         values = {key: np.concatenate([c.values[key] for c in chunks]) for key in chunks[0].values}
-        return Chunk(values, tuple(text for chunk in chunks for text in chunk.warnings))
+        return Chunk(values, tuple(dict.fromkeys(text for c in chunks for text in c.warnings)))
 
 
 @dataclass(frozen=True)
@@ -66,3 +77,4 @@ class Table:
     columns: Mapping[str, Column]
     rows: tuple[Row, ...]
     warnings: tuple[str, ...]
+    guesses: Mapping[str, tuple[str, str]]

@@ -1,138 +1,150 @@
-"""Tell what a file holds from its header, and read it as that."""
+"""Tell what a file holds, and read it as that."""
 
-import itertools
+import contextlib
+from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 from fatlab.errors import InputError, located
-from fatlab.read import recordings, tables
-from fatlab.read.columns import Header, is_named, read_header
-from fatlab.read.content import Recording, Table
+from fatlab.read import kinds, recordings, sources, tables
+from fatlab.read.bare_units import STRAINS, STRESSES
+from fatlab.read.columns import Header, read_header
+from fatlab.read.content import Holds, Recording, Table
+from fatlab.read.grid import Grid
+from fatlab.read.layout import Cells
+from fatlab.read.numbers import is_missing
 from fatlab.read.options import Options
-from fatlab.read.text import SEPARATORS, Delimited, open_delimited
-from fatlab.read.vocabulary import DIMENSIONS, recognise
-from fatlab.units import Array, find_unit
+from fatlab.read.profiles import with_profile
+from fatlab.units import Array
 from fatlab.wording import listing
+
+_MOST_NOTES = 60
+
+
+@dataclass(frozen=True)
+class Part:
+    """One table of a file, or why it cannot be read."""
+
+    sheet: str
+    content: Recording | Table | InputError
+
+
+def read_parts(path: Path, options: Options) -> list[Part]:
+    """Every sheet that is not empty. Short ones with no table give facts to the recordings."""
+    options = with_profile(options)
+    with located(path):
+        sheets = sources.sheets_of(path, options)
+    parts = [_part(path, sheet, options) for sheet in sheets]
+    if len(parts) == 1:
+        return parts
+    tops = {p.sheet: sources.top_of(path, p.sheet) for p in parts if _is_no_table(p.content)}
+    notes = [
+        tuple(line.split("\t")) for top in tops.values() if len(top) <= _MOST_NOTES for line in top
+    ]
+    if any(map(any, notes)) and any(isinstance(part.content, Recording) for part in parts):
+        kept = [part for part in parts if len(tops.get(part.sheet, sheets * 99)) > _MOST_NOTES]
+        return [_part(path, part.sheet, options, notes) for part in kept]
+    return [part for part in parts if any(tops.get(part.sheet, "filled"))] or parts[:1]
 
 
 def read_file(path: Path, options: Options) -> Recording | Table:
-    with located(path):
-        text, header = _open(path, options)
-        how = f"{SEPARATORS[text.separator]}-separated text, header on line {text.header_line}"
-        if table := _table_kind(text, header):
-            return tables.read_table(text, header, table, f"{table}; {how}")
-        recording = _recording_kind(text, header)
-        return recordings.read_recording(text, header, recording, f"{recording}; {how}")
+    """Of a file with several sheets, the first that can be read."""
+    content = first_usable(read_parts(path, options)).content
+    if isinstance(content, InputError):
+        raise content
+    return content
+
+
+def first_usable(parts: Sequence[Part]) -> Part:
+    """Failing that, the first on which there is something to ask."""
+
+    def use(part: Part) -> int:
+        return 2 - part.content.asks if isinstance(part.content, InputError) else 0
+
+    return min(parts, key=use)
 
 
 def read_strain(path: Path, options: Options) -> tuple[Array, tuple[str, ...]]:
     """The strain column of any recording, in mm/mm, and the warnings."""
-    text, header = _open(path, options)
-    if not header.has("strain"):
-        raise InputError(
-            "The file has no strain column that fatlab knows.",
-            "Head it 'strain [%]' or 'strain [mm/mm]', or give --column strain=HEADER.",
-        )
+    grid, header = _history(path, options, STRAINS, "strain")
     # A stress beside a strain with no unit tells that unit.
-    bare = header.choose(["strain"])[0]["strain"].unit is None
-    kind: recordings.Kind = "loops" if bare and header.has("stress") else "strain history"
-    recording = recordings.read_recording(text, header, kind, kind)
-    data = recording.whole()
-    return data.values["strain"], recording.warnings + data.warnings
+    bare = any(column.unit is None for column in header.choose(STRAINS)[0].values())
+    values, warnings = _signals(grid, header, "history" if bare else "strain history")
+    return values["strain"], warnings
 
 
 def read_history(path: Path, options: Options) -> tuple[dict[str, Array], tuple[str, ...]]:
     """Whichever of "time", "strain" and "stress" the file has (s, mm/mm, MPa), and the warnings."""
     with located(path):
-        text, header = _open(path, options)
-        if not header.has("strain", "stress"):
-            raise InputError(
-                "The file has no strain or stress column that fatlab knows.",
-                "Head it 'strain [%]' or 'stress [MPa]', or give --column CHANNEL=HEADER.",
-            )
-        recording = recordings.read_recording(text, header, "history", "history")
-        data = recording.whole()
-        return dict(data.values), recording.warnings + data.warnings
+        return _signals(*_history(path, options, STRAINS + STRESSES, "strain or stress"), "history")
 
 
-def titles_of(path: Path, options: Options) -> list[str]:
-    return _open(path, options)[0].titles
+def header_of(grid: Grid) -> Header:
+    return read_header(grid.titles, grid.layout.plain, grid.options)
 
 
-def _open(path: Path, options: Options) -> tuple[Delimited, Header]:
-    def known(cell: str) -> bool:
-        chosen = any(is_named(cell, wanted) for wanted in options.columns.values())
-        return chosen or recognise(cell) is not None
-
-    def is_unit(title: str, cell: str) -> bool:
-        channels = [name for name, wanted in options.columns.items() if is_named(title, wanted)]
-        channels += [match.channel] if (match := recognise(title)) else []
-        dimensions = {DIMENSIONS[channel] for channel in channels} - {"count"}
-        return cell != "-" and any(find_unit(name, cell) for name in dimensions if name)
-
-    text = open_delimited(path, known, is_unit)
-    return text, read_header(text.titles, options)
+def _part(path: Path, sheet: str, options: Options, notes: Sequence[Cells] = ()) -> Part:
+    try:
+        return Part(sheet, _content(sources.open_grid(path, sheet, options), notes))
+    except InputError as error:
+        return Part(sheet, error.at(str(path)))
 
 
-def _table_kind(text: Delimited, header: Header) -> tables.Kind | None:
-    has = header.has
-    if has(*tables.TENSOR):
-        return "load path"
-    strained = has("strain", "travel")
-    if strained and has("stress", "force") and not _lists_specimens(text, header):
-        return None
-    if has(*(level for level in tables.LEVELS if level != "stress_amplitude"), "plastic_strain"):
-        return None if _has_peaks(header) and not _lists_specimens(text, header) else "specimens"
-    if has("sigma_a", "tau_a") or (has("loading") and has("amplitude", "stress_amplitude")):
-        return "specimens" if has(*tables.OUTCOMES, "cycles") else "fatigue limits"
-    if has(*tables.OUTCOMES) or _lists_specimens(text, header):
-        return "specimens"
-    if strained or _has_peaks(header) or has("time", "cycle"):
-        return None
-    described = has("specimen", "file") and len(header.candidates) > 1
-    return (
-        "specimens"
-        if described or (has("cycles") and has("stress_amplitude", "amplitude", "stress"))
-        else None
+def _is_no_table(content: Recording | Table | InputError) -> bool:
+    return isinstance(content, InputError) and not content.asks and content.column is None
+
+
+def _content(grid: Grid, notes: Sequence[Cells]) -> Recording | Table:
+    header = header_of(grid)
+    how = ", ".join(filter(None, [grid.layout.name, grid.form]))
+    how += f", header on line {grid.heading.line}" if grid.heading.line else ", no header"
+    if table := kinds.table_kind(grid, header):
+        return tables.read_table(grid, header, table, f"{table}; {how}")
+    header = _without_blank_columns(grid, header).loosened()
+    holds = kinds.recording_kind(grid, header)
+    return recordings.read_recording(grid, header, holds, f"{holds}; {how}", notes)
+
+
+def _without_blank_columns(grid: Grid, header: Header) -> Header:
+    """Machines export channels that were never connected or computed."""
+    rows = [cells for _, cells in recordings.first_lines(grid)]
+    spare = [
+        index
+        for channel, found in header.candidates.items()
+        if channel != "temperature" and not header.is_chosen(channel)
+        for index, _ in found
+    ]
+    return header.without(
+        [i for i in spare if all(i >= len(row) or is_missing(row[i]) for row in rows)]
     )
 
 
-def _has_peaks(header: Header) -> bool:
-    has = header.has
-    return (
-        has("cycle", "cycles") and has("stress_max", "force_max") and has("stress_min", "force_min")
-    )
-
-
-def _lists_specimens(text: Delimited, header: Header) -> bool:
-    """Whether each row is another specimen."""
-    if header.has("time", "cycle", "cycle_label"):
-        return False
-    if header.has(*tables.OUTCOMES):
-        return True
-    if not header.has("specimen"):
-        return False
-    index = header.candidates["specimen"][0][0]
-    names = [row[index].strip() for _, row in itertools.islice(text.lines(), 5) if index < len(row)]
-    return len(set(names)) == len(names) and not all(name.isdigit() for name in names)
-
-
-def _recording_kind(text: Delimited, header: Header) -> recordings.Kind:
-    has = header.has
-    if has("twist"):
+def _history(
+    path: Path, options: Options, channels: Sequence[str], needed: str
+) -> tuple[Grid, Header]:
+    options, found = with_profile(options), []
+    sheets = sources.sheets_of(path, options)
+    for sheet in sheets:
+        with contextlib.suppress(*([InputError] if len(sheets) > 1 else [])):
+            grid = sources.open_grid(path, sheet, options)
+            if (header := header_of(grid).loosened()).has(*channels):
+                found.append((grid, header))
+    if len(found) > 1:
+        names = listing((repr(grid.sheet) for grid, _ in found), most=8)
+        raise InputError(f"The sheets {names} each hold a history.", "Choose one with --sheet.")
+    if not found:
         raise InputError(
-            "The file has a torque or shear channel, and fatlab reduces axial tests only.",
-            "If the test had no torsion, export it without that channel.",
+            f"The file has no {needed} column that fatlab knows.",
+            "Head it as in 'strain [%]', or give --column CHANNEL=HEADER.",
         )
-    if has("strain", "travel") and has("stress", "force"):
-        return "loops"
-    if _has_peaks(header):
-        return "peaks"
-    if has("strain"):
-        return "strain history"
-    lacking = "no strain" if has("stress", "force") else "no strain, stress, life or fatigue limit"
-    raise InputError(
-        f"The header has {lacking} that fatlab knows; it reads "
-        f"{listing((repr(title[:30]) for title in header.titles), most=8)}.",
-        "If it holds test data, name the columns, as in --column strain=HEADER.",
-        line=text.header_line,
-    )
+    return found[0]
+
+
+def _signals(grid: Grid, header: Header, holds: Holds) -> tuple[dict[str, Array], tuple[str, ...]]:
+    recording = recordings.read_recording(grid, header, holds, holds)
+    data = recording.whole()
+    values = {name.rpartition("_")[2]: column for name, column in data.values.items()}
+    for name in values.keys() & {"strain", "stress"}:
+        if grid.options.reverse in (name, "both"):
+            values[name] = -values[name]
+    return values, recording.warnings + data.warnings

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from fatlab.errors import InputError
+from fatlab.read import limits
 from fatlab.wording import natural_order
 
 _LITTER = {"thumbs.db", "desktop.ini", "__macosx", "__pycache__"}
@@ -55,10 +56,19 @@ def _under(folder: Path) -> list[Path]:
             folders.clear()
             continue
         seen.add(real)
+        if len(Path(parent).relative_to(folder).parts) > limits.FOLDER_DEPTH:
+            raise _too_much(f"Folders are nested more than {limits.FOLDER_DEPTH} deep", folder)
+        if len(files) > limits.FILES:
+            raise _too_much(f"The folder holds more than {limits.FILES} files", folder)
         folders[:] = sorted(filter(_is_shown, folders))
         files += [Path(parent, name) for name in names if _is_shown(name)]
     return [path for path in files if not (path.is_fifo() or path.is_socket())]
 
 
+def _too_much(cause: str, folder: Path) -> InputError:
+    return InputError(f"{cause}.", "Choose the folder with the test files.", file=folder)
+
+
 def _is_shown(name: str) -> bool:
-    return not name.startswith((".", "~$")) and name.casefold() not in _LITTER
+    hidden = name.startswith((".", "~$")) or name.endswith(".tdms_index")
+    return not hidden and name.casefold() not in _LITTER

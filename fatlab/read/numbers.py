@@ -1,6 +1,8 @@
 """Numbers as people and machines write them."""
 
+import contextlib
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -8,20 +10,42 @@ import numpy as np
 from fatlab.errors import InputError
 from fatlab.units import Array
 
-_MISSING = {"", ".", "-", "--", "–", "—", "nan", "na", "n/a", "n.a.", "#n/a", "null", "none"}
-_LARGEST = 1e30
+MISSING = {"", ".", "-", "--", "–", "—", "nan", "na", "n/a", "n.a.", "#n/a", "null", "none"}
+LARGEST = 1e30
 _SPACED_THOUSANDS = re.compile(r"(?<=\d)[ \u00a0\u202f\u2009'’](?=\d{3}(?!\d))")
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(?:\{mark}\d{{3}})+") for mark in ".,"}
 _PLAIN = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?")
 _MARKED = re.compile(r"[>≥]?\s*([+-]?[\d.,]*\d[\d.,]*(?:[eE][+-]?\d+)?)\s*[%+]?")
+_NEGATIVE = re.compile(r"\(([\d.,]+)\)|([\d.,]+)-")
 _OTHER = {".": ",", ",": "."}
+_NUMBER = re.compile(r"[>≥]?\s?[+−-]?[\d.,'’\s]*\d\.?(?:[eE][+-]?\d+)?\s?%?")
+
+
+class Exact(str):
+    """A cell that holds a number and not text, so that no decimal mark is in doubt."""
+
+    def strip(self, chars: str | None = None, /) -> str:
+        return self
+
+
+def as_cell(value: object) -> str:
+    """A value of a workbook or a binary file."""
+    if isinstance(value, str):
+        return value
+    if isinstance(value, bool) or not isinstance(value, float | int):
+        return "" if value is None else str(value)
+    return "" if value != value else Exact(repr(value).removesuffix(".0"))
+
+
+def is_number(cell: str) -> bool:
+    return len(cell) < 60 and _NUMBER.fullmatch(cell.strip()) is not None
 
 
 def is_missing(cell: str) -> bool:
-    return cell.strip().casefold() in _MISSING
+    return cell.strip().casefold() in MISSING
 
 
-def decimal_mark(cells: Iterable[tuple[int, str]], separator: str) -> str:
+def decimal_mark(cells: Iterable[tuple[int, str]], separator: str, default: str = ".") -> str:
     """The decimal mark of the first number that can be read in one way only.
 
     `cells` are (line, text). A file whose numbers could all be read in both ways is refused,
@@ -29,7 +53,9 @@ def decimal_mark(cells: Iterable[tuple[int, str]], separator: str) -> str:
     """
     doubt = None
     for line, cell in cells:
-        if ("." not in cell and "," not in cell) or not (found := _MARKED.fullmatch(_tidy(cell))):
+        if isinstance(cell, Exact) or ("." not in cell and "," not in cell) or len(cell) > 60:
+            continue
+        if not (found := _MARKED.fullmatch(_tidy(cell))):
             continue
         text = found[1]
         mark = max(".,", key=text.rfind)
@@ -44,21 +70,26 @@ def decimal_mark(cells: Iterable[tuple[int, str]], separator: str) -> str:
         raise InputError(
             f"The mark in '{doubt[1]}' may be a decimal mark or a thousands mark, and no other "
             "number in the file tells which.",
-            "Write the numbers without thousands marks, or with one more decimal.",
+            "Give --decimal point or --decimal comma.",
             line=doubt[0],
+            asks=True,
         )
-    return "."
+    return default
 
 
 def parse(cell: str, mark: str) -> float:
     """The number in `cell`, or NaN if it is left blank. Raises ValueError for anything else."""
     if is_missing(cell):
         return np.nan
+    if isinstance(cell, Exact):
+        mark = "."
+    elif len(cell) > 400:
+        raise ValueError(cell)
     whole, point, fraction = _tidy(cell).partition(mark)
     if _GROUPED[_OTHER[mark]].fullmatch(whole):
         whole = whole.replace(_OTHER[mark], "")
     text = f"{whole}{point and '.'}{fraction}"
-    if "." in whole or not _PLAIN.fullmatch(text) or abs(float(text)) > _LARGEST:
+    if "." in whole or not _PLAIN.fullmatch(text) or abs(float(text)) > LARGEST:
         raise ValueError(cell)
     return float(text)
 
@@ -74,13 +105,13 @@ def typed_number(text: str) -> float:
 
 
 def parse_column(cells: Sequence[str], lines: Sequence[int], mark: str, header: str) -> Array:
-    if mark == ".":
-        try:
-            values = np.array(cells, dtype=float)
-            if not np.any(np.abs(values) > _LARGEST):
+    text = "\n".join(cells)
+    if _OTHER[mark] not in text and "_" not in text:
+        with contextlib.suppress(ValueError):
+            plain = text.replace(",", ".").split("\n")
+            values = np.array([cell or "nan" for cell in plain], dtype=float)
+            if values.size == len(cells) and not np.any(np.abs(values) > LARGEST):
                 return values
-        except ValueError:
-            pass
     values = np.empty(len(cells))
     for index, cell in enumerate(cells):
         try:
@@ -101,4 +132,10 @@ def not_a_number(cell: str, mark: str, line: int, header: str) -> InputError:
 
 
 def _tidy(cell: str) -> str:
-    return _SPACED_THOUSANDS.sub("", cell.strip().replace("−", "-"))
+    """With a plain minus sign in front, and no spaces between thousands."""
+    text = cell.strip().lstrip("'")
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text).replace("−", "-").replace("–", "-")
+    if found := _NEGATIVE.fullmatch(text):
+        text = f"-{found[1] or found[2]}"
+    return _SPACED_THOUSANDS.sub("", text)

@@ -1,21 +1,50 @@
-"""What the user says of files that do not say it themselves."""
+"""What the user says of files that do not say it themselves, and how tests are to be reduced."""
 
+import codecs
 import math
 import re
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
+from pathlib import Path
+from typing import Any
 
 from fatlab.errors import InputError
 from fatlab.read.vocabulary import DIMENSIONS
 from fatlab.units import find_unit, unit_symbols
 
 ABSOLUTE_ZERO = -273.15
-FACTS = ("diameter", "area", "gauge_length", "temperature", "modulus")
+SECTION = ("diameter", "inner_diameter", "width", "thickness", "area")
+FACTS = (*SECTION, "gauge_length", "temperature", "modulus", "expansion")
+NO_COLUMN = "none"
+SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "bar": "|", "space": " "}
+CHOICES: dict[str, tuple[str, ...]] = {
+    "separator": tuple(SEPARATORS),
+    "decimal": ("point", "comma"),
+    "reverse": ("none", "stress", "strain", "both"),
+    "values": ("engineering", "true"),
+    "life": ("failure", "initiation"),
+}
+FAILURE_RULES: dict[str, float | None] = {
+    "auto": None,
+    "separation": None,
+    "drop-trend": 25,
+    "drop-half-life": 25,
+    "drop-highest": 25,
+    "peak-ratio": 20,
+    "modulus-ratio": 50,
+    "stiffness": 10,
+    "frequency": 1,
+    "crack-length": 1,
+}
+"""Each with its usual threshold: a fall in per cent, or a crack's length in mm."""
 
 
 @dataclass(frozen=True)
 class Options:
-    """Facts (mm, mm², °C, MPa) for specimens that lack them, and a unit or header by channel."""
+    """Facts (mm, mm², °C, MPa, 1/K) for specimens that lack them, and guesses overruled.
+
+    What is None is told from the file.
+    """
 
     diameter: float | None = None
     area: float | None = None
@@ -24,29 +53,132 @@ class Options:
     modulus: float | None = None
     units: Mapping[str, str] = field(default_factory=dict)
     columns: Mapping[str, str] = field(default_factory=dict)
+    inner_diameter: float | None = None
+    width: float | None = None
+    thickness: float | None = None
+    expansion: float | None = None
+    sheet: str | None = None
+    encoding: str | None = None
+    separator: str | None = None
+    decimal: str | None = None
+    header_line: int | None = None
+    """From 1; 0 for a file with no header."""
+    reverse: str | None = None
+    """The signals that the file gives with compression positive."""
+    values: str | None = None
+    """Engineering or true: what stress and strain are converted to."""
+    failure: str | None = None
+    """RULE or RULE:THRESHOLD."""
+    life: str | None = None
+    profile: str | None = None
+    """The name or path of saved options, which the ones given here overrule."""
+    rules: tuple["Rule", ...] = ()
 
     def __post_init__(self) -> None:
         for name, value in self.facts.items():
             check_fact(name, value)
         if self.diameter is not None and self.area is not None:
             raise InputError("Both a diameter and an area are given.", "Give one of them.")
+        for name, choices in CHOICES.items():
+            if (choice := getattr(self, name)) not in (None, *choices):
+                raise InputError(
+                    f"'{choice}' is no choice of {name}.", f"Use one of: {', '.join(choices)}."
+                )
+        if self.header_line is not None and self.header_line < 0:
+            raise InputError("The header's line cannot be negative.", "Count lines from 1.")
+        failure_rule(self.failure)
+        self._check_encoding()
+        self._check_channels()
+
+    def _check_encoding(self) -> None:
+        try:
+            b"a".decode(codecs.lookup(self.encoding or "utf-8").name, "replace")
+        except (LookupError, ValueError):
+            raise InputError(
+                f"There is no encoding '{self.encoding}'.", "Use one such as utf-8 or cp1250."
+            ) from None
+
+    def _check_channels(self) -> None:
         for channel in (*self.units, *self.columns):
             if channel not in DIMENSIONS:
                 raise InputError(
                     f"There is no channel '{channel}'.", f"Use one of: {', '.join(DIMENSIONS)}."
                 )
         for channel, unit in self.units.items():
-            if (dimension := DIMENSIONS[channel]) in (None, "count"):
+            if (dimension := DIMENSIONS[channel]) is None:
                 raise InputError(f"The channel '{channel}' has no unit.", "Leave its unit out.")
-            if dimension and not find_unit(dimension, unit):
+            if not find_unit(dimension, unit):
                 raise InputError(
                     f"'{unit}' is no unit of {channel}.",
-                    f"Use one of: {', '.join(unit_symbols(dimension))}.",
+                    f"Use one of: {', '.join(s or 'cycles' for s in unit_symbols(dimension))}.",
                 )
 
     @property
     def facts(self) -> dict[str, float]:
         return {name: value for name in FACTS if (value := getattr(self, name)) is not None}
+
+    @property
+    def given(self) -> dict[str, Any]:
+        """The options that are set."""
+        found = {entry.name: getattr(self, entry.name) for entry in fields(self)}
+        return {name: value for name, value in found.items() if value not in (None, {}, ())}
+
+    def overruled(self, by: "Options") -> "Options":
+        changes = by.given | {
+            "units": {**self.units, **by.units},
+            "columns": {**self.columns, **by.columns},
+            "rules": (*self.rules, *by.rules),
+        }
+        if by.facts.keys() & SECTION:
+            changes = dict.fromkeys(SECTION) | changes
+        return replace(self, **changes)
+
+    def for_file(self, path: Path, top: Sequence[str]) -> "Options":
+        """With the rules for the file whose first lines are `top`. Its facts are the rules' own."""
+        lines = set(map(likeness, top)) if self.rules else set()
+        options = replace(self, rules=(), **dict.fromkeys(FACTS))  # type: ignore[arg-type]
+        for rule in sorted(self.rules, key=lambda rule: rule.file is not None):
+            if rule.fits(path, lines):
+                options = options.overruled(rule.options)
+        return options
+
+
+@dataclass(frozen=True)
+class Rule:
+    """Options for one `file`, or for all files with one `header`. Its facts overrule a file's."""
+
+    options: Options
+    file: str | None = None
+    """The end of its path."""
+    header: str | None = None
+
+    def fits(self, path: Path, lines: set[str]) -> bool:
+        if self.file is not None:
+            return f"/{path.absolute().as_posix()}".endswith(f"/{self.file}")
+        return likeness(self.header or "") in lines
+
+
+def likeness(line: str) -> str:
+    """What like files share of a header, whatever separates its cells. Numbers count by shape."""
+    if re.search(r"[^\W\d_eE]", line):
+        return " ".join(re.findall(r"[\w%]+", line.casefold()))
+    return " ".join("0" for _ in re.findall(r"[^\s;|,]+", line))
+
+
+def failure_rule(text: str | None) -> tuple[str, float | None]:
+    """The rule's name and its threshold."""
+    name, _, number = (text or "auto").partition(":")
+    if name not in FAILURE_RULES:
+        raise InputError(
+            f"There is no failure rule '{name}'.", f"Use one of: {', '.join(FAILURE_RULES)}."
+        )
+    if not number:
+        return name, FAILURE_RULES[name]
+    if FAILURE_RULES[name] is None:
+        raise InputError(f"The rule '{name}' has no threshold.", "Leave the number out.")
+    if not re.fullmatch(r"\d+(\.\d+)?%?", number) or not 0 < float(number.rstrip("%")) < 100:
+        raise InputError(f"'{number}' is no threshold.", f"Write it as {name}:10, below 100.")
+    return name, float(number.rstrip("%"))
 
 
 def pairs(texts: Iterable[str]) -> dict[str, str]:
@@ -67,7 +199,11 @@ def by_channel(texts: Iterable[str]) -> dict[str, str]:
 def check_fact(name: str, value: float) -> None:
     """Refuse a size, modulus, life or temperature that cannot be."""
     least = ABSOLUTE_ZERO if name == "temperature" else 0
+    if name == "inner_diameter" and value == 0:
+        return
     if not (math.isfinite(value) and value > least):
         raise InputError(
             f"The {name.replace('_', ' ')} cannot be {value:g}.", f"Give a number above {least:g}."
         )
+    if name == "expansion" and value > 1e-3:
+        raise InputError(f"No material expands by {value:g} per K.", "Give it as 1.6e-5.")

@@ -1,162 +1,222 @@
-"""Delimited text as a Recording."""
+"""A Grid as a Recording."""
 
+import functools
 import itertools
-import re
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Literal
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from fatlab.errors import InputError
-from fatlab.read import numbers
-from fatlab.read.bare_units import infer_units
+from fatlab.read import labels, numbers
+from fatlab.read.bare_units import STRAINS, STRESSES, infer_units
 from fatlab.read.cells import cell_of, decimal_mark, read_rows
 from fatlab.read.columns import Header
-from fatlab.read.content import Chunk, Column, Fact, Recording
-from fatlab.read.text import Delimited, Line
-from fatlab.units import Array
+from fatlab.read.content import Chunk, Column, Fact, Holds, Recording
+from fatlab.read.grid import Grid, Wanted
+from fatlab.read.head import head_facts
+from fatlab.read.layout import Cells, Line
+from fatlab.read.options import FACTS, SECTION
+from fatlab.units import Array, find_unit
 
-Kind = Literal["loops", "peaks", "strain history", "history"]
-
-_CHUNK_ROWS = 25_000
+COUNTERS = ("cycle_label", "cycle", "cycles", "segments")
+_FIRST_LINES = 200
+_MARK_LINES = 25_000
+_SAMPLE_ROWS = 100_000
 _FACTS = (
     *("specimen", "material", "heat", "orientation", "status"),
-    *("diameter", "area", "gauge_length"),
+    *(name for name in FACTS if name != "temperature"),
 )
+_BY_CYCLE = (("temperature",), ("frequency",), ("crack_length",))
+_LOADED = (("time",), COUNTERS, STRESSES, ("force",), *_BY_CYCLE)
 # Of each group, the first that the file has is read.
-_SIGNALS: dict[Kind, tuple[tuple[str, ...], ...]] = {
+_SIGNALS: dict[Holds, tuple[tuple[str, ...], ...]] = {
     "loops": (
-        ("time",),
-        ("cycle_label", "cycle", "cycles"),
-        ("strain", "travel"),
-        ("stress", "force"),
-        ("temperature",),
+        *_LOADED,
+        (*STRAINS, "travel", "crosshead_strain"),
+        ("thermal_strain",),
+        ("shear_stress", "torque"),
+        ("shear_strain",),
     ),
+    "stress history": (*_LOADED, ("position",), ("shear_stress", "torque")),
     "peaks": (
-        ("cycle", "cycles"),
-        ("stress_max", "force_max"),
-        ("stress_min", "force_min"),
-        ("strain_max",),
-        ("strain_min",),
-        ("temperature",),
+        COUNTERS[1:],
+        *((f"stress_{end}", f"force_{end}") for end in ("max", "min")),
+        *((f"strain_{end}", f"travel_{end}") for end in ("max", "min")),
+        *_BY_CYCLE,
     ),
-    "strain history": (("strain",),),
-    "history": (("time",), ("strain",), ("stress",)),
+    "strain history": (("time",), STRAINS),
+    "history": (("time",), STRAINS, STRESSES),
 }
-_COUNTERS = ("cycle_label", "cycles")
-_LABELLED_CYCLE = re.compile(r"(?:cycle\D{0,3}|^)(\d{1,12})(?!\d*\s*%)", re.IGNORECASE)
 
 
-def read_recording(text: Delimited, header: Header, holds: Kind, layout: str) -> Recording:
-    chosen = header.options.columns
-    groups = [sorted(group, key=lambda c: c not in chosen) for group in _SIGNALS[holds]]
-    wanted = [next((channel for channel in group if header.has(channel)), "") for group in groups]
-    signals, warnings = header.choose(wanted)
-    sample = list(itertools.islice(text.lines(), _CHUNK_ROWS))
-    if not sample:
+@dataclass(frozen=True)
+class _Reader:
+    """Reads a recording's chunks, in this process or another."""
+
+    grid: Grid
+    signals: Mapping[str, Column]
+    wanted: Wanted
+
+    def raw(self) -> Iterator[Chunk]:
+        for block in self.grid.blocks(self.wanted):
+            yield self._chunk(block.columns, block.warnings, block.share)
+
+    def of_lines(self, lines: list[Line]) -> Chunk:
+        return self._chunk(self.grid.block(lines, self.wanted).columns, (), 0)
+
+    def _chunk(self, columns: Mapping[int, Array], warnings: Cells, share: float) -> Chunk:
+        values = {channel: columns[column.index] for channel, column in self.signals.items()}
+        if np.isnan(next(iter(values.values()))).any():
+            filled = ~np.all([np.isnan(column) for column in values.values()], axis=0)
+            values = {channel: column[filled] for channel, column in values.items()}
+        return Chunk(values, warnings, share)
+
+    def internal(self, chunk: Chunk) -> Chunk:
+        values = {}
+        for channel, column in chunk.values.items():
+            unit = self.signals[channel].unit
+            values[_name(channel)] = unit.to_internal(column) if unit else column
+        return replace(chunk, values=values)
+
+    def __call__(self) -> Iterator[Chunk]:
+        return map(self.internal, self.raw())
+
+
+def first_lines(grid: Grid) -> list[Line]:
+    if not (lines := list(itertools.islice(grid.lines(), _FIRST_LINES))):
         raise InputError("The file has a header but no rows.", "Export it again.")
-    if "time" in signals and ":" in cell_of(sample[0][1], signals["time"]):
-        warnings.append(
-            f"'{signals.pop('time').header}' holds clock times and is not read, so holds and "
-            "strain rate are unknown. Export elapsed seconds to have them."
-        )
-    mark = decimal_mark(sample, signals, text.separator)
-    whole_lines, _ = _without_cut_end(sample, len(text.header), signals)
-    signals, inferred = infer_units(signals, _raw(whole_lines, signals, mark))
+    return lines
+
+
+def read_recording(
+    grid: Grid, header: Header, holds: Holds, layout: str, notes: Sequence[Cells] = ()
+) -> Recording:
+    """`notes` are rows of facts from elsewhere in the file."""
+    first = first_lines(grid)
+    signals, warnings = _signals(header, holds, first)
     described, _ = header.choose(_FACTS)
-    rows, described, more = read_rows(sample[:1], described, mark)
-    facts: Mapping[str, Fact] = rows[0].values
-    if "specimen" in facts and _numbers_rows(sample, described["specimen"]):
+    mark, why = decimal_mark(grid, itertools.islice(grid.lines(), _MARK_LINES), signals | described)
+    coded = _coded(signals, first, warnings)
+    if "specimen" in described and _numbers_rows(first, described["specimen"]):
         del described["specimen"]
-        facts = {key: value for key, value in facts.items() if key != "specimen"}
-    if any("true" in column.header.casefold() for column in signals.values()):
-        warnings.append("True stress and strain are used as they stand, with no conversion.")
-
-    def chunks() -> Iterator[Chunk]:
-        lines = text.lines()
-        batch = list(itertools.islice(lines, _CHUNK_ROWS))
-        while batch:
-            following = list(itertools.islice(lines, _CHUNK_ROWS))
-            cut: tuple[str, ...] = ()
-            if not following:
-                batch, cut = _without_cut_end(batch, len(text.header), signals)
-            if "specimen" in facts:
-                _check_one_specimen(batch, described["specimen"], str(facts["specimen"]))
-            yield Chunk(_internal(_raw(batch, signals, mark), signals), cut)
-            batch = following
-
-    columns = {"cycle" if c in _COUNTERS else c: column for c, column in signals.items()}
+    facts, places, doubts = head_facts([*grid.heading.above, *notes], grid.layout, mark)
+    (row,), described, more = read_rows(first[:1], described, mark)
+    if "specimen" in row.values:
+        same = functools.partial(labels.same_specimen, str(row.values["specimen"]))
+        coded[described["specimen"].index] = same
+    indices = sorted({*(column.index for column in signals.values()), *coded})
+    reader = _Reader(grid, signals, Wanted(indices, mark, coded))
+    if any(column.unit is None for name, column in signals.items() if name != "cycle_label"):
+        signals, inferred = infer_units(signals, _sample(reader))
+        reader, warnings = replace(reader, signals=signals), warnings + inferred
+    if grid.layout.advice and grid.options.reverse is None and "true_stress" not in signals:
+        warnings.append(grid.layout.advice)
+    if holds == "peaks" and header.has("torsion_peak"):
+        warnings.append("Its peaks of torsion are not read, so the results are axial only.")
+    guesses = grid.guessed(mark, why, {name: (facts[name], places[name]) for name in facts})
     return Recording(
-        holds, layout, columns | described, facts, (*warnings, *inferred, *more), chunks
+        holds,
+        layout,
+        {_name(channel): column for channel, column in signals.items()} | described,
+        layered(facts, row.values, grid.options.facts),
+        (*warnings, *doubts, *more),
+        reader,
+        grid.options,
+        guesses,
+        reader.internal(reader.of_lines(first[: min(len(first) // 2 + 1, 100)])).values,
+        len(grid.titles),
     )
 
 
-def _without_cut_end(
-    lines: list[Line], width: int, signals: Mapping[str, Column]
-) -> tuple[list[Line], tuple[str, ...]]:
-    """Drop a last line that is shorter than the one before it, or ends inside a number."""
-    if len(lines) < 2:
-        return lines, ()
-    (_, before), (number, last) = lines[-2:]
-    broken = any(re.search(r"\d[eE][+-]?$", cell_of(last, c)) for c in signals.values())
-    if len(last) < min(width, len(before)) or broken:
-        return lines[:-1], (f"Line {number}, the last, is incomplete and is not read.",)
-    return lines, ()
+def layered(*layers: Mapping[str, Fact]) -> dict[str, Fact]:
+    """Later facts overrule earlier ones, and a whole cross-section overrules any other."""
+    facts: dict[str, Fact] = {}
+    for layer in layers:
+        if layer.keys() & {"diameter", "area"} or layer.keys() >= {"width", "thickness"}:
+            bore = {"inner_diameter"} if "diameter" in layer else set()
+            facts = {name: v for name, v in facts.items() if name in bore or name not in SECTION}
+        facts.update(layer)
+    return facts
 
 
-def _raw(lines: Sequence[Line], signals: Mapping[str, Column], mark: str) -> dict[str, Array]:
-    at = [number for number, _ in lines]
-    raw = {}
-    for channel, column in signals.items():
-        i = column.index
-        cells = [row[i] if i < len(row) else "" for _, row in lines]
-        if channel == "cycle_label":
-            raw[channel] = _labelled(cells, at, column)
-        else:
-            raw[channel] = numbers.parse_column(cells, at, mark, column.header)
-    return raw
+def _name(channel: str) -> str:
+    return "cycle" if channel in COUNTERS else channel
 
 
-def _internal(raw: Mapping[str, Array], signals: Mapping[str, Column]) -> dict[str, Array]:
-    values = {}
-    for channel, column in raw.items():
-        unit = signals[channel].unit
-        values["cycle" if channel in _COUNTERS else channel] = (
-            unit.to_internal(column) if unit else column
-        )
-    return values
+def _signals(
+    header: Header, holds: Holds, first: Sequence[Line]
+) -> tuple[dict[str, Column], list[str]]:
+    true, reason = _prefers_true(header, first)
+
+    def preference(channel: str) -> tuple[bool, bool]:
+        return not header.is_chosen(channel), not (true and channel.startswith("true_"))
+
+    groups = [sorted(group, key=preference) for group in _SIGNALS[holds]]
+    wanted = {next((channel for channel in group if header.has(channel)), "") for group in groups}
+    if header.is_chosen("force") and not any(map(header.is_chosen, STRESSES)):
+        wanted -= set(STRESSES)
+    # These only add to the rest, so a doubt about them stops nothing.
+    extra = {"position", "frequency", "crack_length", *(("force",) if wanted & {*STRESSES} else ())}
+    signals, warnings = header.choose(wanted - extra)
+    for channel in sorted(wanted & extra):
+        try:
+            column = header.choose([channel])[0][channel]
+        except InputError:
+            continue
+        if column.unit and numbers.is_number(cell_of(first[len(first) // 2][1], column)):
+            signals[channel] = column
+    for channel in signals.keys() & {"true_strain", "true_stress"} if reason else ():
+        signals[channel] = replace(signals[channel], reason=reason)
+    return signals, warnings
 
 
-def _labelled(cells: list[str], lines: list[int], column: Column) -> Array:
-    """The first number after the word 'cycle': '49% Nf: Cycle 400-401' is cycle 400."""
-    cycles = {}
-    for label in dict.fromkeys(cells):
-        if found := _LABELLED_CYCLE.search(label.strip()):
-            cycles[label] = float(found[1])
-        elif numbers.is_missing(label):
-            cycles[label] = np.nan
-        else:
-            raise InputError(
-                f"The label '{label[:40]}' names no cycle.",
-                "Write it as 'Cycle 100', or choose another column with --column cycle=HEADER.",
-                line=lines[cells.index(label)],
-                column=column.header,
+def _prefers_true(header: Header, first: Sequence[Line]) -> tuple[bool, str]:
+    """Whether to read the true values of a file that has both kinds, and why."""
+    if not (header.has("true_strain") and header.has("true_stress")):
+        return False, ""
+    if header.options.values == "true" or not (header.has("strain") and header.has("stress")):
+        return True, ""
+    at = [header.candidates[name][0][0] for name in ("stress", "true_stress")]
+    rows = [cells for _, cells in first if len(cells) > max(at)]
+    opposed = sum(len({row[i].strip().startswith("-") for i in at}) == 2 for row in rows)
+    if opposed > len(rows) / 2:
+        return True, "the engineering columns have the opposite sign, with compression positive"
+    return False, ""
+
+
+def _coded(
+    signals: dict[str, Column], first: Sequence[Line], warnings: list[str]
+) -> dict[int, Callable[[str], float]]:
+    """What reads the signals that are text. A clock that cannot be read is left out."""
+    coded: dict[int, Callable[[str], float]] = {}
+    if "cycle" in signals and cell_of(first[0][1], signals["cycle"])[:5].isalpha():
+        signals["cycle_label"] = signals.pop("cycle")
+    if "cycle_label" in signals:
+        coded[signals["cycle_label"].index] = labels.cycle_of
+    if "time" in signals and ":" in (clock := cell_of(first[0][1], signals["time"])):
+        if math.isnan(labels.seconds_of(clock)):
+            warnings.append(
+                f"'{signals.pop('time').header}' holds clock times that are not read, so holds "
+                "and strain rate are unknown. Export elapsed seconds to have them."
             )
-    return np.array([cycles[label] for label in cells])
+        else:
+            signals["time"] = replace(signals["time"], unit=find_unit("time", "s"))
+            coded[signals["time"].index] = labels.seconds_of
+    return coded
+
+
+def _sample(reader: _Reader) -> dict[str, Array]:
+    chunks, rows = [], 0
+    for chunk in reader.raw():
+        chunks.append(chunk.values)
+        if (rows := rows + len(next(iter(chunk.values.values())))) >= _SAMPLE_ROWS:
+            break
+    return {name: np.concatenate([chunk[name] for chunk in chunks]) for name in reader.signals}
 
 
 def _numbers_rows(lines: Sequence[Line], column: Column) -> bool:
     """Whether a column headed 'sample' or 'id' counts the rows, and names no specimen."""
     cells = [cell_of(row, column) for _, row in lines[:5]]
     return len(set(cells)) == len(cells) > 1 and all(cell.isdigit() for cell in cells)
-
-
-def _check_one_specimen(lines: Sequence[Line], column: Column, name: str) -> None:
-    for number, cells in lines:
-        if (other := cell_of(cells, column)) and other != name:
-            raise InputError(
-                f"The recording holds both '{name}' and '{other}'.",
-                "Export one file a specimen.",
-                line=number,
-                column=column.header,
-            )

@@ -3,34 +3,58 @@
 from pathlib import Path
 from typing import Any
 
-from fatlab.errors import located
-from fatlab.read.content import Table
-from fatlab.read.file import read_file, titles_of
+import numpy as np
+
+from fatlab.errors import InputError, located
+from fatlab.read.content import Recording, Table
+from fatlab.read.file import first_usable, read_parts
 from fatlab.read.options import Options
+from fatlab.read.profiles import with_profile
+from fatlab.read.sources import open_grid
 
 
 def report(path: Path, options: Options) -> dict[str, Any]:
-    content = read_file(path, options)
+    """The least and greatest value of a recording's channels are in the file's own units."""
+    parts = read_parts(path, options)
+    part = first_usable(parts)
+    if isinstance(content := part.content, InputError):
+        raise content
+    channels: dict[str, dict[str, Any]] = {
+        channel: {"column": c.header, "unit": c.unit and c.unit.symbol, "reason": c.reason}
+        for channel, c in content.columns.items()
+    }
     warnings = list(content.warnings)
-    if isinstance(content, Table):
-        rows = len(content.rows)
-    else:
-        rows = 0
-        with located(path):
-            for chunk in content.chunks():
-                rows += len(next(iter(chunk.values.values())))
-                warnings += chunk.warnings
+    with located(path):
+        rows = (
+            len(content.rows)
+            if isinstance(content, Table)
+            else _survey(content, channels, warnings)
+        )
     used = {column.index for column in content.columns.values()}
+    grid = open_grid(path, part.sheet, with_profile(options))
     return {
         "kind": "table" if isinstance(content, Table) else "recording",
         "layout": content.layout,
         "rows": rows,
-        "channels": {
-            channel: {"column": c.header, "unit": c.unit and c.unit.symbol, "reason": c.reason}
-            for channel, c in content.columns.items()
-        },
-        "unused": [
-            t for index, t in enumerate(titles_of(path, options)) if t and index not in used
-        ],
-        "warnings": warnings,
+        "channels": channels,
+        "facts": dict(content.facts) if isinstance(content, Recording) else {},
+        "guesses": {k: {"value": v, "reason": why} for k, (v, why) in content.guesses.items()},
+        "sheets": [entry.sheet for entry in parts if entry.sheet],
+        "unused": [t for index, t in enumerate(grid.heading.titles) if t and index not in used],
+        "warnings": list(dict.fromkeys(warnings)),
     }
+
+
+def _survey(recording: Recording, channels: dict[str, dict[str, Any]], warnings: list[str]) -> int:
+    """Count the rows, and add each channel's extremes."""
+    rows = 0
+    for chunk in recording.chunks():
+        rows += len(next(iter(chunk.values.values())))
+        warnings += chunk.warnings
+        for name, values in chunk.values.items():
+            unit, entry = recording.columns[name].unit, channels[name]
+            for key, pick in (("min", np.fmin), ("max", np.fmax)):
+                if np.isfinite(value := float(pick.reduce(values, initial=np.nan))):
+                    value = float(f"{unit.from_internal(value) if unit else value:.12g}")
+                    entry[key] = float(pick(entry.get(key, value), value))
+    return rows

@@ -1,14 +1,18 @@
-"""Delimited text as a Table."""
+"""A Grid as a Table."""
 
 import itertools
 from collections.abc import Mapping
 from typing import Literal
 
 from fatlab.errors import InputError
+from fatlab.read import limits, words
 from fatlab.read.cells import cell_of, decimal_mark, read_rows
 from fatlab.read.columns import Header
 from fatlab.read.content import Column, Row, Table
-from fatlab.read.text import Delimited, Line
+from fatlab.read.grid import Grid
+from fatlab.read.head import head_facts
+from fatlab.read.layout import Line
+from fatlab.read.options import FACTS, SECTION
 
 LEVELS = (
     *("strain_amplitude", "strain_range", "stress_amplitude", "stress_range"),
@@ -30,7 +34,8 @@ _CHANNELS: dict[Kind, tuple[str, ...]] = {
         *_DESCRIPTION,
         *OUTCOMES,
         *LEVELS,
-        *("file", "cycles", "diameter", "area", "gauge_length", "modulus", "hold", "strain_rate"),
+        *FACTS,
+        *("file", "cycles", "initiation", "hold", "strain_rate"),
         *("control", "load_ratio", "mean_stress", "stress_max", "stress_min"),
         *("max_hydrostatic_stress", "loading", "order", "level", *COMBINED),
     ),
@@ -41,11 +46,9 @@ _CHANNELS: dict[Kind, tuple[str, ...]] = {
     ),
     "load path": ("point", "time", *TENSOR),
 }
-_MOST_ROWS = 200_000
-_FOOTERS = {"total", "sum", "mean", "average", "avg", "median", "std", "stdev", "min", "max"}
 
 
-def read_table(text: Delimited, header: Header, holds: Kind, layout: str) -> Table:
+def read_table(grid: Grid, header: Header, holds: Kind, layout: str) -> Table:
     channels = set(_CHANNELS[holds])
     if header.has("life", "reversals"):
         channels.discard("cycles")
@@ -61,19 +64,27 @@ def read_table(text: Delimited, header: Header, holds: Kind, layout: str) -> Tab
     ]
     if holds == "specimens":
         _check_levels(header)
-    lines = list(itertools.islice(text.lines(), _MOST_ROWS + 1))
-    if len(lines) > _MOST_ROWS:
-        raise InputError(f"The table has more than {_MOST_ROWS} rows.", "Split it.")
+    lines = list(itertools.islice(grid.lines(), limits.TABLE_ROWS + 1))
+    if len(lines) > limits.TABLE_ROWS:
+        raise InputError(f"The table has more than {limits.TABLE_ROWS} rows.", "Split it.")
     while lines and _is_footer(lines[-1], columns):
         line, cells = lines.pop()
         warnings.append(f"Line {line} ('{cells[0].strip()[:40]}') is a footer and is not read.")
     if not lines:
         raise InputError("The table has a header but no rows.", "Fill it in.")
-    mark = decimal_mark(lines, columns, text.separator)
+    mark, why = decimal_mark(grid, lines, columns)
     rows, columns, more = read_rows(lines, columns, mark)
     if "cycles" in columns:
         _check_lives(rows, columns["cycles"])
-    return Table(holds, layout, columns, tuple(r for r in rows if r.values), (*warnings, *more))
+    facts, places, doubts = head_facts(grid.heading.above, grid.layout, mark)
+    own = {*columns, *(SECTION if columns.keys() & SECTION else ()), "specimen", *LEVELS}
+    shared = {name: value for name, value in facts.items() if name not in own}
+    guesses = grid.guessed(mark, why, {name: (shared[name], places[name]) for name in shared})
+    shared |= {name: value for name, value in grid.options.facts.items() if name not in own}
+    if holds == "load path":
+        shared, doubts = {}, []
+    filled = tuple(Row(row.line, {**shared, **row.values}) for row in rows if row.values)
+    return Table(holds, layout, columns, filled, (*warnings, *more, *doubts), guesses)
 
 
 def _is_footer(line: Line, columns: Mapping[str, Column]) -> bool:
@@ -81,20 +92,30 @@ def _is_footer(line: Line, columns: Mapping[str, Column]) -> bool:
     first = line[1][0].strip()
     alone = not "".join(line[1][1:]).strip() and len(columns) > 1
     named = "specimen" in columns and cell_of(line[1], columns["specimen"]) == first
-    return first.casefold().rstrip(":") in _FOOTERS or (alone and (" " in first or not named))
+    return words.is_footer(first) or (alone and (" " in first or not named))
 
 
 def _check_levels(header: Header) -> None:
-    if header.has("plastic_strain") and not header.has(
+    """Ask where a header leaves open which of two things, a factor of two apart, it means."""
+    level = "an amplitude or a range"
+    doubts = [
+        ("plastic_strain", level, ("plastic_strain_range", "plastic_strain_amplitude")),
+        ("life_or_reversals", "cycles or reversals", ("life", "reversals")),
+    ]
+    if header.has(*OUTCOMES, "cycles") and not header.has(
         "plastic_strain_range", "plastic_strain_amplitude"
     ):
-        title = header.titles[header.candidates["plastic_strain"][0][0]]
-        raise InputError(
-            "The header does not say whether this is an amplitude or a range.",
-            f"Say so in the header, or give --column 'plastic_strain_range={title}' "
-            f"or --column 'plastic_strain_amplitude={title}'.",
-            column=title,
-        )
+        doubts.append(("strain", level, ("strain_range", "strain_amplitude")))
+    for channel, doubt, answers in doubts:
+        if header.has(channel) and not header.has(*answers):
+            title = header.titles[header.candidates[channel][0][0]]
+            flags = " or ".join(f"--column '{answer}={title}'" for answer in answers)
+            raise InputError(
+                f"The header does not say whether this is {doubt}.",
+                f"Say so in the header, or give {flags}.",
+                column=title,
+                asks=True,
+            )
 
 
 def _check_lives(rows: list[Row], column: Column) -> None:

@@ -1,182 +1,244 @@
-"""Delimited text: its encoding, its separator, its header, and its rows as text."""
+"""Delimited text as a Grid."""
 
 import codecs
 import csv
 import io
 import itertools
 import re
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 from fatlab.errors import InputError
 from fatlab.files import unreadable
+from fatlab.read import limits, plain_rows
+from fatlab.read.encoding import encoding_of
+from fatlab.read.grid import TAIL_LINES, Block, Grid, Wanted
+from fatlab.read.heading import find_heading, trimmed
+from fatlab.read.layout import Cells, Line, layout_of
+from fatlab.read.options import SEPARATORS, Options
 
-Line = tuple[int, list[str]]
-"""A line's number, from 1, and its cells."""
-
-SEPARATORS = {",": "comma", ";": "semicolon", "\t": "tab", "|": "bar", " ": "space"}
 _HEAD_BYTES = 1 << 20
-_HEAD_LINES = 200
-_LINES_PAST_A_HEADER = 15
-_DOCUMENTS = (".md", ".rst", ".tex", ".html", ".xml", ".json", ".py", ".pdf", ".docx")
-_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_NUMBER_CELL = re.compile(r"[>≥]?\s*[+−-]?[\d.,'\s]*\d\.?(?:[eE][+-]?\d+)?\s*%?")
-_UNIT_CELL = re.compile(r"[\[({]?\s*([^\d\s\[\](){}+.>-][^\[\](){}]{0,11}|-|1/s|)\s*[\])}]?")
+_BLOCK_BYTES = 1 << 21
+_NAMES = {mark: name for name, mark in SEPARATORS.items()} | {"  ": "space"}
+# Between cells stand any spaces, or at least two. A unit in brackets stays with its name.
+_WORDS = {
+    " ": re.compile(r'"[^"]*"|[\[(]\S*|\S+(?: [\[(][^\[\]()]*[\])])?'),
+    "  ": re.compile(r"\S+(?: \S+)*"),
+}
 
 
 @dataclass(frozen=True)
-class Delimited:
-    path: Path
+class Delimited(Grid):
     encoding: str
-    separator: str
-    header_line: int
-    header: tuple[str, ...]
-    unit_row: tuple[str, ...] = ()
+    header_text: str
 
     @property
-    def titles(self) -> list[str]:
-        """The header, with the units of the row below it where there is one."""
-        units = (cell.strip("[](){} ") for cell in self.unit_row)
-        pairs = itertools.zip_longest(self.header, units, fillvalue="")
-        return [f"{name} [{unit}]" if unit else name for name, unit in pairs]
+    def form(self) -> str:
+        return f"{_NAMES[self.heading.separator]}-separated text"
 
-    def lines(self) -> Iterator[Line]:
-        """The rows of data: no empty row, comment line or repeat of the header."""
-        repeats = {row[0]: row for row in (self.header, self.unit_row) if row}
-        number = self.header_line
+    @property
+    def ends_abruptly(self) -> bool:
+        with self.path.open("rb") as stream:
+            stream.seek(max(self.path.stat().st_size - 4, 0))
+            return not stream.read().rstrip(b"\0").endswith((b"\n", b"\r"))
+
+    def all_lines(self) -> Iterator[Line]:
+        """Lines above the header are split one by one, as a title may hold a stray quote."""
+        texts = (text for piece, _ in self._pieces(1 << 16) for text in _lines(piece))
+        for number, text in enumerate(itertools.islice(texts, self.heading.line), start=1):
+            yield number, list(_split(text, self.heading.separator))
+        yield from self._cells(texts, self.heading.line)
+
+    def blocks(self, wanted: Wanted) -> Iterator[Block]:
+        """Plain pieces of the file are parsed in bulk, and any other cell by cell."""
+        if self.layout.rows:
+            yield from super().blocks(wanted)
+            return
+        first = next(self.lines(), (0, []))
+        shape = plain_rows.Shape(
+            self.heading.separator, len(first[1]), len(self.titles), self.header_text
+        )
+        line = first[0] - 1 if first[0] else self.heading.line
+        body = _with_tail(_skip(self._pieces(_BLOCK_BYTES), line))
+        for (piece, share), count, columns in plain_rows.parsed(body, shape, wanted):
+            if columns is None:
+                lines = list(self.data(self._cells(_lines(piece), line)))
+                yield replace(self.block(lines, wanted, is_last=share == 1), share=share)
+            else:
+                yield Block(columns, share=share)
+            line += count
+
+    def _pieces(self, size: int) -> Iterator[tuple[bytes, float]]:
+        """Whole lines as UTF-8 with line feeds, and the share of the file read so far."""
+        decoder = codecs.getincrementaldecoder(self.encoding)("replace")
+        rest, total = b"", self.path.stat().st_size + 1
         try:
-            with self.path.open(encoding=self.encoding, newline="") as stream:
-                reader = _reader(itertools.islice(stream, self.header_line, None), self.separator)
-                for cells in reader:
-                    number = self.header_line + reader.line_num
-                    first = cells[0].strip() if cells else ""
-                    if not first and not "".join(cells).strip():
-                        continue
-                    if first in repeats and _trimmed(cells) == repeats[first]:
-                        continue
-                    if first.startswith("#") and len(_trimmed(cells)) < len(self.header) / 2 + 0.5:
-                        continue
-                    if len(cells) > len(self.header):
-                        self._check_width(number, cells)
-                    yield number, cells
+            with self.path.open("rb") as stream:
+                while raw := stream.read(size):
+                    if self.encoding != "utf-8":
+                        raw = decoder.decode(raw).encode(errors="replace")
+                    # A carriage return at the very end may be half of a line end.
+                    end = max(raw.rfind(b"\n"), raw.rfind(b"\r", 0, -1)) + 1
+                    if end:
+                        yield _fed(b"".join((rest, memoryview(raw)[:end]))), stream.tell() / total
+                    rest = raw[end:] if end else rest + raw
+                    if len(rest) > limits.LINE_BYTES:
+                        raise _too_long()
         except OSError as error:
             raise unreadable(self.path, error) from error
-        except (csv.Error, UnicodeError) as error:
+        except UnicodeError as error:
+            raise _wrong_encoding(self.encoding) from error
+        if rest := rest.rstrip(b"\0\x1a"):
+            yield _fed(rest), 1 - 1 / total
+
+    def _cells(self, texts: Iterable[str], before: int) -> Iterator[Line]:
+        separator = self.heading.separator
+        if separator in _WORDS:
+            for number, text in enumerate(texts, start=before + 1):
+                yield number, self._aligned(text)
+            return
+        reader = csv.reader(texts, delimiter=separator, skipinitialspace=True, strict=True)
+        number = before
+        try:
+            for cells in reader:
+                number = before + reader.line_num
+                yield number, cells
+        except csv.Error as error:
             raise InputError(
                 f"The text is damaged from here on ({error}).",
-                "Look for a stray quotation mark, or export the file again as UTF-8.",
+                "Look for a stray quotation mark, or export the file again.",
                 line=number + 1,
             ) from error
 
-    def _check_width(self, number: int, cells: list[str]) -> None:
-        if (width := len(_trimmed(cells))) > len(self.header):
-            raise InputError(
-                f"The row has {width} cells but the header has {len(self.header)}.",
-                f"Put quotation marks round text or numbers that hold a "
-                f"{SEPARATORS[self.separator]}, and give every column a header.",
-                line=number,
-            )
+    def _aligned(self, text: str) -> list[str]:
+        """Cells between spaces. Where some are blank, the rest go to the names above them."""
+        separator, width = self.heading.separator, len(self.heading.names)
+        if len(cells := text.split()) == width and '"' not in text:
+            return cells
+        found = list(_WORDS[separator].finditer(text))
+        cells = [match[0].strip('"') for match in found]
+        names = [match.span() for match in _WORDS[separator].finditer(self.header_text)]
+        if not 1 < len(found) < width or len(names) != width or not text.endswith("\n"):
+            return cells if len(cells) >= width or text[:1].isdigit() else [text.strip()]
+        places = [
+            max(range(width), key=lambda i: min(names[i][1], m.end()) - max(names[i][0], m.start()))
+            for m in found
+        ]
+        if "  " not in text.strip() or len(set(places)) < len(places):
+            return [text.strip()]
+        under = dict(zip(places, cells, strict=True))
+        return [under.get(index, "") for index in range(width)]
 
 
-def open_delimited(
-    path: Path, known: Callable[[str], bool], is_unit: Callable[[str, str], bool]
-) -> Delimited:
-    """Take as header the first line that, under some separator, has the most `known` cells."""
-    encoding, lines = _head(path)
-    best, found = (0, 0), None
-    for index, line in enumerate(lines):
-        if found and best[0] > 1 and index > found[0] + _LINES_PAST_A_HEADER:
-            break
-        for separator in (s for s in SEPARATORS if s in line or s == ","):
-            cells = _split(line.lstrip("# ") if line.startswith("# ") else line, separator)
-            hits = sum(map(known, cells))
-            score = (hits, len(cells) if hits == 1 else 0)
-            if hits and score > best and _heads_rows(cells, lines[index + 1 :], separator):
-                best, found = score, (index, separator, cells)
-    if found is None:
-        raise InputError(
-            "No line at the top of the file names a column that fatlab knows.",
-            "If it holds test data, name its columns with --column CHANNEL=HEADER, or use "
-            "headers such as 'strain [%]' and 'stress [MPa]'.",
-        )
-    index, separator, header = found
-    below = next(filter(None, (_split(line, separator) for line in lines[index + 1 :])), ())
-    units = (cell.strip("[](){} ") for cell in below)
-    has_units = all(_UNIT_CELL.fullmatch(cell) for cell in below) and any(
-        map(is_unit, header, units)
-    )
-    return Delimited(path, encoding, separator, index + 1, header, below if has_units else ())
-
-
-def _reader(lines: Iterator[str], separator: str) -> Any:
-    if separator == " ":
-        lines = (line.strip() for line in lines)
-    return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
-
-
-def _split(line: str, separator: str) -> tuple[str, ...]:
-    try:
-        return _trimmed(next(_reader(iter([line]), separator), []))
-    except csv.Error:
-        return ()
-
-
-def _trimmed(cells: list[str]) -> tuple[str, ...]:
-    stripped = [cell.strip() for cell in cells]
-    while stripped and not stripped[-1]:
-        stripped.pop()
-    return tuple(stripped)
-
-
-def _heads_rows(header: tuple[str, ...], below: list[str], separator: str) -> bool:
-    """Whether this line heads a table, and is not a sentence or a fact above one."""
-    lines = list(itertools.islice((line for line in below if line.strip(" ,;\t\r\n")), 6))
-    if not lines:
-        return separator != " "
-    rows = [_split(line, separator) for line in lines]
-    numeric = [row for row in rows if any(_NUMBER_CELL.fullmatch(cell) for cell in row)]
-    if separator == " " or len(header) == 1:
-        return 2 * sum(len(row) == len(header) for row in numeric) >= len(rows)
-    full = sum(line.count(separator) >= len(header) - 1 for line in lines)
-    return 2 * len(numeric) >= len(rows) or full == len(rows)
-
-
-def _head(path: Path) -> tuple[str, list[str]]:
-    try:
-        with path.open("rb") as stream:
-            raw = stream.read(_HEAD_BYTES)
-    except OSError as error:
-        raise unreadable(path, error) from error
-    if path.suffix.casefold() in _DOCUMENTS:
-        raise InputError(
-            "It is a document, not a table.", "If it holds test data, save that as CSV."
-        )
-    if raw.startswith(_WORKBOOK_MARKS):
-        raise InputError(
-            "This is a workbook or an archive, and fatlab reads delimited text only.",
-            "If it holds test data, save each sheet as CSV.",
-        )
-    encoding = _encoding(raw)
-    text = raw.decode(encoding, errors="replace")
-    if "\0" in text:
+def open_text(path: Path, options: Options) -> Delimited:
+    raw = _start(path)
+    encoding, why = encoding_of(raw)
+    lines = _top(raw, encoding)
+    options = options.for_file(path, lines)
+    if options.encoding:
+        encoding, why = codecs.lookup(options.encoding).name, "chosen by the user"
+        lines = _top(raw, encoding)
+    layout, text = layout_of(lines), "".join(lines)
+    if "\0" in text.rstrip("\0"):
         raise InputError("The file is not text.", "If it holds test data, export it as CSV.")
     if not text.strip():
         raise InputError("The file is empty.", "Export it again.")
-    return encoding, list(itertools.islice(io.StringIO(text, newline=""), _HEAD_LINES))
+    if len(raw) == _HEAD_BYTES and len(lines) == 1:
+        raise _too_long()
+    marks = [mark for mark in _NAMES if options.separator in (None, _NAMES[mark])]
+    marks = [mark for mark in marks if mark in text or mark == marks[0]]
+    heading = find_heading(
+        {mark: [_split(line, mark) for line in lines] for mark in marks}, layout, options
+    )
+    if heading.separator in _WORDS:
+        heading = replace(heading, above=tuple((t.strip(),) for t in lines[: len(heading.above)]))
+    split = "chosen by the user" if options.separator else "as it splits the header best"
+    guesses = {"encoding": (encoding, why), "separator": (_NAMES[heading.separator], split)}
+    header = re.sub(r"^# ", "  ", lines[heading.line - 1]) if heading.line else ""
+    return Delimited(path, "", layout, heading, options, guesses, encoding, header)
 
 
-def _encoding(raw: bytes) -> str:
-    if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return "utf-16"
-    for encoding, high_bytes in (("utf-16-le", raw[1::2]), ("utf-16-be", raw[::2])):
-        if high_bytes.count(0) > 0.4 * len(raw):
-            return encoding
-    for encoding in ("utf-8-sig", "cp1252"):
-        try:
-            codecs.getincrementaldecoder(encoding)().decode(raw)
-        except UnicodeDecodeError:
-            continue
-        return encoding
-    return "latin-1"
+def top_of_text(path: Path, encoding: str | None = None) -> list[str]:
+    raw = _start(path)
+    return [line.rstrip("\n") for line in _top(raw, encoding or encoding_of(raw)[0])]
+
+
+def _start(path: Path) -> bytes:
+    try:
+        with path.open("rb") as stream:
+            return stream.read(_HEAD_BYTES)
+    except OSError as error:
+        raise unreadable(path, error) from error
+
+
+def _top(raw: bytes, encoding: str) -> list[str]:
+    try:
+        text = raw.decode(encoding, errors="replace").removeprefix("\ufeff")
+    except UnicodeError as error:
+        raise _wrong_encoding(encoding) from error
+    return list(itertools.islice(io.StringIO(text, newline=None), limits.HEAD_LINES))
+
+
+def _too_long() -> InputError:
+    return InputError(
+        f"A line is longer than {limits.LINE_BYTES >> 20} MB.",
+        "If the file holds test data, export it with one row an instant.",
+    )
+
+
+def _wrong_encoding(encoding: str) -> InputError:
+    return InputError(f"The file is not {encoding} text.", "Choose another --encoding.")
+
+
+def _fed(piece: bytes) -> bytes:
+    """Lone carriage returns become line feeds. Pairs may stay, as both parsers take them."""
+    piece = piece.removeprefix(codecs.BOM_UTF8)
+    if b"\r" in piece and plain_rows.has_lone_return(piece):
+        return piece.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return piece
+
+
+def _lines(piece: bytes) -> Iterator[str]:
+    return io.StringIO(piece.decode(errors="replace"), newline=None)
+
+
+def _skip(pieces: Iterable[tuple[bytes, float]], lines: int) -> Iterator[tuple[bytes, float]]:
+    for piece, share in pieces:
+        start = 0
+        while lines and start < len(piece):
+            start, lines = piece.find(b"\n", start) + 1 or len(piece), lines - 1
+        if start < len(piece):
+            yield piece[start:], share
+
+
+def _with_tail(pieces: Iterable[tuple[bytes, float]]) -> Iterator[tuple[bytes, float]]:
+    """The same, with the last lines as a piece of their own, whose share is 1."""
+    held, at = b"", 0.0
+    for piece, share in pieces:
+        if len(piece) < 1 << 16 and len(held) < 2 * _BLOCK_BYTES:
+            piece = held + piece
+        elif held:
+            yield held, at
+        held, at = piece, share
+    start = len(held.rstrip())
+    for _ in range(TAIL_LINES):
+        start = max(held.rfind(b"\n", 0, start), 0)
+    if start and held.count(b'"', 0, start) % 2 == 0:
+        yield held[: start + 1], at
+        held = held[start + 1 :]
+    yield held, 1.0
+
+
+def _split(line: str, separator: str) -> Cells:
+    line = re.sub(r"^(?:#|%|//) ", "", line)
+    if separator in _WORDS:
+        cells = _WORDS[separator].findall(line)
+        if separator == "  " and not re.search(r"[^\W\deE]", line):
+            cells = line.split()
+        return tuple(cell.strip('"') for cell in cells)
+    try:
+        reader = csv.reader([line], delimiter=separator, skipinitialspace=True, strict=True)
+        return trimmed(next(reader, []))
+    except csv.Error:
+        return ()

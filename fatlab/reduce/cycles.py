@@ -1,161 +1,210 @@
-"""Cut a recording into cycles, with or without a cycle counter."""
+"""Cut rows into cycles, with or without a cycle counter."""
 
-import itertools
 from dataclasses import dataclass
 
 import numpy as np
 
-from fatlab.errors import InputError
-from fatlab.reduce.reversals import Indices, strain_reversals, turning_points
-from fatlab.units import Array
+from fatlab.laws.loop import Indices
+from fatlab.reduce import reversals
+from fatlab.reduce.reversals import turning_points
+from fatlab.units import Array, Mask
 
-_FEWEST_POINTS = 6
+FEWEST_POINTS = 6
+_LONGEST_TRAVEL = 2.4
+# Uneven, so that no number of cycles hides between them.
+_PROBES = np.sort(np.append(np.arange(23) * 0.6180339887 % 1, 1))
 
 
 @dataclass(frozen=True)
-class Piece:
-    """The rows of one cycle. An open piece gives peaks but no loop."""
+class Pieces:
+    """The rows of each cycle. An open piece gives peaks but no loop."""
 
-    cycle: int
-    start: int
-    stop: int
-    closed: bool
+    cycle: Array
+    start: Indices
+    stop: Indices
+    closed: Mask
 
-    @property
-    def rows(self) -> slice:
-        return slice(self.start, self.stop)
+    def __len__(self) -> int:
+        return self.start.size
 
-
-def is_closed(strain: Array, stress: Array) -> bool:
-    """Whether the path ends where it began, within a sample's step or a serration."""
-    if strain.size < _FEWEST_POINTS or np.ptp(strain) == 0 or np.ptp(stress) == 0:
-        return False
-    gap = abs(strain[-1] - strain[0]) / np.ptp(strain)
-    step = np.median(np.abs(np.diff(strain))) / np.ptp(strain)
-    at_tip = min(strain.max() - strain[0], strain[0] - strain.min()) < 0.02 * np.ptp(strain)
-    if at_tip and gap < 0.02:  # stress may have relaxed there, which adds no area
-        return True
-    allowed = max(0.35 * np.ptp(stress), 0 if step < 0.05 else np.abs(np.diff(stress)).max())
-    return bool(gap <= max(0.15, min(1.5 * step, 0.35)) and abs(stress[-1] - stress[0]) <= allowed)
+    def __getitem__(self, which: slice | Mask) -> "Pieces":
+        return Pieces(self.cycle[which], self.start[which], self.stop[which], self.closed[which])
 
 
-def by_counter(counter: Array, strain: Array, stress: Array) -> list[Piece]:
-    """One piece for each run of the counter. A loop that straddles two runs is joined."""
-    edges = [0, *(np.flatnonzero(np.diff(counter)) + 1), counter.size]
-    runs = [_piece(int(counter[a]), a, b, strain, stress) for a, b in itertools.pairwise(edges)]
-    pieces: list[Piece] = []
-    joined = []
-    for run in runs:
-        last = pieces[-1] if pieces else None
-        if last and not last.closed and not run.closed and run.cycle == last.cycle + 1:
-            both = slice(last.start, run.stop)
-            if is_closed(strain[both], stress[both]) and _is_one_cycle(strain[both]):
-                pieces[-1] = Piece(last.cycle, last.start, run.stop, True)
-                joined.append(last.cycle)
-                continue
-        pieces.append(run)
-    if (len(joined) >= 3 and np.median(np.diff(joined)) == 2) or _alternates(runs, strain):
-        raise InputError(
-            "The cycle counter steps twice in each loop, so it counts half cycles.",
-            "Export whole cycles, or remove the column and fatlab will count them.",
-        )
-    return _whole(pieces, strain)
-
-
-def by_reversals(strain: Array, stress: Array) -> list[Piece]:
-    """One piece from each strain peak to the next, counted from 1."""
-    turns = strain_reversals(strain, stress)
-    if turns.size < 3:
-        return _as_one_loop(strain, stress)
-    starts_high = strain[turns[0]] > strain[turns[1]]
-    at_tip = abs(strain[turns[0]] - strain[turns[2]]) < 0.1 * abs(
-        strain[turns[2]] - strain[turns[1]]
+def per_piece(how: np.ufunc, signal: Array, start: Indices, stop: Indices) -> Array:
+    """`how` reduced over the rows of each piece."""
+    edges = np.column_stack([start, stop]).ravel()
+    if edges.size and edges[-1] == signal.size:
+        edges = edges[:-1]
+    return (
+        how.reduceat(signal, np.minimum(edges, signal.size - 1))[::2] if edges.size else signal[:0]
     )
-    # Cut at the kind of tip that the record reaches first.
-    first = 0 if at_tip else 1
-    sign = 1 if starts_high == at_tip else -1
-    tips = [_arrival(sign * strain, turns, k) for k in range(first, turns.size, 2)]
-    pieces = [
-        _piece(n, a, b + 1, strain, stress, between_tips=b != strain.size - 1 and n < len(tips) - 1)
-        for n, (a, b) in enumerate(itertools.pairwise([*tips, strain.size - 1]), start=1)
-    ]
-    if any(piece.closed for piece in pieces):
-        return _whole(pieces, strain)
-    return _as_one_loop(strain, stress)
 
 
-def has_gaps(pieces: list[Piece], time: Array) -> bool:
-    """Whether the clock jumps by more than a cycle, so that some cycles were not stored."""
-    steps = [np.diff(time[piece.rows]) for piece in pieces if piece.stop - piece.start > 2]
-    if not steps:
-        return False
-    longest = np.array([step.max() for step in steps])
-    period = np.median(np.array([step.sum() for step in steps]) - longest)
-    return bool(period > 0 and longest.max() > 0.9 * period)
+def by_counter(counter: Array, strain: Array, stress: Array) -> tuple[Pieces, bool]:
+    """One piece for each run of the counter, and whether the counter steps twice in a loop.
+
+    A loop that straddles two runs is joined.
+    """
+    start = np.append(0, np.flatnonzero(counter[1:] != counter[:-1]) + 1)
+    stop = np.append(start[1:], counter.size)
+    runs = _pieces(counter[start], start.copy(), stop.copy(), strain, stress)
+    is_open = ~runs.closed
+    first = np.flatnonzero(is_open[:-1] & is_open[1:] & (np.diff(runs.cycle) == 1))
+    first = first[_are_loops(strain, stress, start[first], stop[first + 1])]
+    joined: list[int] = []
+    for index in first.tolist():
+        if not joined or joined[-1] != index - 1:
+            joined.append(index)
+    at, kept = np.array(joined, dtype=int), np.ones(len(runs), dtype=bool)
+    paired = at.size >= 3 and np.median(np.diff(runs.cycle[at])) == 2
+    halves = bool(paired or _alternates(runs[:50], strain))
+    runs.stop[at], runs.closed[at], kept[at + 1] = stop[at + 1], True, False
+    return runs[kept], halves
 
 
-def continued(counter: Array) -> tuple[Array, int]:
-    """The counter with each restart carried on from the cycle before it, and their number."""
-    falls = np.flatnonzero(np.diff(counter) < 0) + 1
-    restarts = [i for i in falls if counter[i] <= max(counter[0], 1)]
-    total = counter.copy()
-    for i in restarts:
-        total[i:] += counter[i - 1] + (counter[i] == 0)
-    return total, len(restarts)
+class Reversals:
+    """Cuts from each strain peak to the next, in rows that come a window at a time."""
+
+    def __init__(self) -> None:
+        self._usual = 0.0
+        self._sign = 0
+        self.count = 0
+        """The cycles before the window. After the first, a window starts at a tip."""
+
+    def cut(self, strain: Array, stress: Array) -> Pieces:
+        usual, rows = reversals.usual_range(strain, stress)
+        if self.count:
+            usual = max(self._usual, usual) if np.isfinite(usual) else self._usual
+        self._usual = usual
+        steady = reversals.without_jumps(strain, stress, usual) if rows >= 20 else strain
+        turns = turning_points(steady, 0.25 * usual)
+        if not self.count:
+            turns = reversals.with_ramp(steady, turns, usual)
+            if turns.size < 3:
+                return _as_one_loop(strain, stress)
+        first = self._first_tip(steady[turns[:3]])
+        tips = _arrivals(self._sign * steady, turns, first)
+        ends = np.append(tips[1:], strain.size - 1)
+        between_tips = (ends != strain.size - 1) & (np.arange(tips.size) < tips.size - 2)
+        filled = ends > tips
+        cycle = self.count + 1.0 + np.arange(filled.sum())
+        pieces = _pieces(
+            cycle, tips[filled], ends[filled] + 1, strain, stress, between_tips[filled]
+        )
+        if self.count or pieces.closed.any() or len(pieces) > 2:
+            return pieces
+        return _as_one_loop(strain, stress)
+
+    def _first_tip(self, turns: Array) -> int:
+        """Cycles are cut at the kind of tip that the record reaches first."""
+        if self.count:
+            return 0 if turns.size < 2 or self._sign * (turns[0] - turns[1]) > 0 else -1
+        at_tip = abs(turns[0] - turns[2]) < 0.1 * abs(turns[2] - turns[1])
+        self._sign = 1 if (turns[0] > turns[1]) == at_tip else -1
+        return 0 if at_tip else 1
 
 
-def _arrival(signal: Array, turns: Indices, k: int) -> int:
-    """Where the signal arrives at its k-th turning point: the start of a hold there."""
-    if k == 0:
-        return 0
-    branch = signal[turns[k - 1] : turns[k] + 1]
-    return int(turns[k - 1] + np.argmax(branch >= branch[-1] - 0.002 * np.ptp(branch)))
+def _arrivals(signal: Array, turns: Indices, first: int) -> Indices:
+    """Where the signal arrives at every other turning point: the start of a hold there."""
+    k = np.arange(first if first > 0 else first + 2, turns.size, 2)
+    before, tip = turns[k - 1], turns[k]
+    found = tip
+    if k.size:
+        reach = signal[tip] - 0.002 * (signal[tip] - signal[before])
+        # From each valley to its tip the level to reach; from a tip to the next valley, none.
+        levels = np.column_stack([np.full(k.size, np.inf), reach]).ravel()
+        edges = np.column_stack([before + 1, tip + 1]).ravel()
+        level = np.repeat(levels, np.diff(edges, prepend=0))
+        reached = np.flatnonzero(signal[: level.size] >= level)
+        found = reached[np.searchsorted(reached, before + 1)]
+    return found if first > 0 else np.append(0, found)
 
 
-def _as_one_loop(strain: Array, stress: Array) -> list[Piece]:
-    whole = is_closed(strain, stress) and _is_one_cycle(strain)
-    return [Piece(1, 0, strain.size, True)] if whole else []
+def _are_closed(strain: Array, stress: Array, start: Indices, stop: Indices) -> tuple[Mask, Array]:
+    """Whether each path ends where it began, within a sample's step or a serration.
+
+    Also its strain range.
+    """
+    high, low = (per_piece(how, strain, start, stop) for how in (np.maximum, np.minimum))
+    rise = per_piece(np.maximum, stress, start, stop) - per_piece(np.minimum, stress, start, stop)
+    span, size = high - low, stop - start
+    gap = np.abs(strain[stop - 1] - strain[start])
+    # Stress may have relaxed at a tip, which adds no area.
+    at_tip = np.minimum(high - strain[start], strain[start] - low) < 0.02 * span
+    allowed = 0.35 * rise
+    if np.any(coarse := (size <= 40) & (size >= FEWEST_POINTS)):
+        steps = np.abs(np.diff(stress, append=stress[-1]))
+        largest = per_piece(np.maximum, steps, start[coarse], stop[coarse] - 1)
+        allowed[coarse] = np.maximum(allowed[coarse], largest)
+    near = gap <= np.clip(3 / size, 0.15, 0.35) * span
+    meets = near & (np.abs(stress[stop - 1] - stress[start]) <= allowed)
+    moves = (size >= FEWEST_POINTS) & (span > 0) & (rise > 0)
+    return moves & (meets | (at_tip & (gap < 0.02 * span))), span
 
 
-def _is_one_cycle(strain: Array) -> bool:
-    turns = turning_points(strain, 0.3 * np.ptp(strain))
-    return bool(np.abs(np.diff(strain[turns])).sum() < 2.4 * np.ptp(strain))
+def _are_loops(
+    strain: Array, stress: Array, start: Indices, stop: Indices, single: Mask | bool = False
+) -> Mask:
+    """Whether each is closed and goes round once. Of the `single` ones the last is known."""
+    closed, span = _are_closed(strain, stress, start, stop)
+    probes = start[:, None] + (_PROBES * (stop - start - 1)[:, None]).astype(int)
+    travel = np.abs(np.diff(strain[probes])).sum(axis=1)
+    for i in np.flatnonzero(closed & (travel >= _LONGEST_TRAVEL * span) & np.logical_not(single)):
+        path = strain[start[i] : stop[i]]  # noise lengthens it too, so look closer
+        turns = turning_points(path, 0.3 * span[i])
+        closed[i] = np.abs(np.diff(path[turns])).sum() < _LONGEST_TRAVEL * span[i]
+    return closed
 
 
-def _piece(
-    cycle: int, start: int, stop: int, strain: Array, stress: Array, between_tips: bool = False
-) -> Piece:
+def _as_one_loop(strain: Array, stress: Array) -> Pieces:
+    start, stop = np.array([0]), np.array([strain.size])
+    whole = Pieces(np.ones(1), start, stop, _are_loops(strain, stress, start, stop))
+    return whole[whole.closed]
+
+
+def _pieces(
+    cycle: Array,
+    start: Indices,
+    stop: Indices,
+    strain: Array,
+    stress: Array,
+    between_tips: Mask | bool = False,
+) -> Pieces:
     """The rows as they are if they make one loop, else the last whole loop within them."""
-    rows = slice(start, stop)
-    if is_closed(strain[rows], stress[rows]) and (between_tips or _is_one_cycle(strain[rows])):
-        return Piece(cycle, start, stop, True)
-    if not between_tips:
-        turns = start + turning_points(strain[rows], 0.5 * np.ptp(strain[rows]))
-        for a, b in zip(turns[-3::-1], turns[::-1], strict=False):
-            tips_agree = abs(strain[a] - strain[b]) < 0.05 * np.ptp(strain[rows])
-            if tips_agree and is_closed(strain[a : b + 1], stress[a : b + 1]):
-                return Piece(cycle, int(a), int(b) + 1, True)
-    return Piece(cycle, start, stop, False)
+    closed = _are_loops(strain, stress, start, stop, between_tips)
+    for i in np.flatnonzero(
+        ~closed & np.logical_not(between_tips) & (stop - start > FEWEST_POINTS)
+    ):
+        x, y = strain[start[i] : stop[i]], stress[start[i] : stop[i]]
+        turns = turning_points(x, 0.5 * np.ptp(x))
+        a, b = turns[:-2], turns[2:] + 1
+        if a.size and (agree := np.abs(x[a] - x[b - 1]) < 0.05 * np.ptp(x)).any():
+            a, b = a[agree], b[agree]
+            if (loops := np.flatnonzero(_are_closed(x, y, a, b)[0])).size:
+                start[i], stop[i], closed[i] = (
+                    start[i] + a[loops[-1]],
+                    start[i] + b[loops[-1]],
+                    True,
+                )
+    return Pieces(cycle, start, stop, closed)
 
 
-def _alternates(runs: list[Piece], strain: Array) -> bool:
+def _alternates(runs: Pieces, strain: Array) -> bool:
     """Whether consecutive runs lie in turn above and below, as half cycles do."""
+    first = np.flatnonzero((np.diff(runs.cycle) == 1) & runs.closed[1:] & runs.closed[:-1])
+    means = per_piece(np.add, strain, runs.start, runs.stop) / (runs.stop - runs.start)
     shifts = [
-        abs(strain[a.rows].mean() - strain[b.rows].mean()) / np.ptp(strain[a.start : b.stop])
-        for a, b in itertools.pairwise(runs[:50])
-        if b.cycle == a.cycle + 1 and a.closed and b.closed
+        abs(means[i] - means[i + 1]) / np.ptp(strain[runs.start[i] : runs.stop[i + 1]])
+        for i in first
     ]
     return len(shifts) >= 3 and bool(np.median(shifts) > 0.4)
 
 
-def _whole(pieces: list[Piece], strain: Array) -> list[Piece]:
-    """Leave out idle rows, and open pieces that do not reach both tips."""
-    spans = np.array([np.ptp(strain[piece.rows]) for piece in pieces])
-    usual = np.median(spans)
-    closed = [i for i, piece in enumerate(pieces) if piece.closed and spans[i] > 0.05 * usual]
-    if not closed:
-        return []
-    nearby = np.interp(np.arange(spans.size), closed, spans[closed])
-    return [
-        piece for piece, span, near in zip(pieces, spans, nearby, strict=True) if span >= 0.9 * near
-    ]
+def whole(span: Array, closed: Mask) -> Mask:
+    """Leaves out idle rows, and open pieces that do not reach both tips."""
+    usual = np.median(span)
+    sound = np.flatnonzero(closed & (span > 0.05 * usual))
+    if not sound.size:
+        return span > 0.3 * usual
+    return span >= 0.9 * np.interp(np.arange(span.size), sound, span[sound])

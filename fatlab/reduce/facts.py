@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 from fatlab.errors import InputError
 from fatlab.read.content import Fact
+from fatlab.read.recordings import layered
 from fatlab.reduce.description import stated_life
 from fatlab.reduce.join import SheetRow, Test
 
-_SECTION = ("diameter", "area")
 _FREE = ("specimen", "file", "comment")
 _LIVES = {"life", "reversals", "cycles"}
 
@@ -18,12 +18,19 @@ def facts_of(test: Test, defaults: dict[str, float]) -> dict[str, Fact]:
 
     The default temperature is left out, as a recording's own channel comes before it.
     """
-    facts: dict[str, Fact] = {}
     fallback = {name: value for name, value in defaults.items() if name != "temperature"}
-    for layer in (fallback, *(file.content.facts for file in test.files), of_rows(test.rows)):
-        if any(name in layer for name in _SECTION):
-            facts = {name: value for name, value in facts.items() if name not in _SECTION}
-        facts.update(layer)
+    facts = layered(fallback, *(file.content.facts for file in test.files), of_rows(test.rows))
+    for name in ("diameter", "area", "gauge_length"):
+        own = [file.content.facts.get(name) for file in test.files]
+        if (
+            name in defaults
+            and facts.get(name) in own
+            and facts.get(name, defaults[name]) != defaults[name]
+        ):
+            test.warnings.append(
+                f"The {name.replace('_', ' ')} in its file is used, not the one given for files "
+                "that have none. A specimen sheet overrules both."
+            )
     if not stated_life(facts) and any(
         _LIVES & row.file.content.columns.keys() for row in test.rows
     ):

@@ -1,60 +1,89 @@
-"""Read every file, and set aside with its reason each one that cannot be used."""
+"""Take in every file, and set aside with its reason each one that cannot be used."""
 
-from dataclasses import dataclass, field
+from collections import defaultdict
+from collections.abc import Callable
+from concurrent.futures import Executor, Future
+from pathlib import Path
 
 from fatlab.errors import InputError
 from fatlab.files import checksum
 from fatlab.read.content import Recording, Table
-from fatlab.read.file import read_file
+from fatlab.read.file import Part, read_parts
 from fatlab.read.folder import Found
 from fatlab.read.options import Options
 from fatlab.reduce.join import File, SheetRow
 from fatlab.reduce.specimen import Skipped
 
 
-@dataclass
+def parts_of(options: Options, found: Found, _: Callable[[float], None]) -> list[Part]:
+    try:
+        return read_parts(found.path, options)
+    except InputError as error:
+        return [Part("", error)]
+
+
 class Intake:
-    options: Options
-    recordings: list[File[Recording]] = field(default_factory=list)
-    tables: list[File[Table]] = field(default_factory=list)
-    errors: list[InputError] = field(default_factory=list)
-    _first_with: dict[str, str] = field(default_factory=dict)
+    """Checksums are made by `hashing`, while the files are reduced."""
 
-    def add(self, found: Found) -> None:
+    def __init__(self, options: Options, hashing: Executor) -> None:
+        self.options = options
+        self.recordings: list[File[Recording]] = []
+        self.tables: list[File[Table]] = []
+        self.errors: list[InputError] = []
+        self.skipped: list[Skipped] = []
+        self._hashing = hashing
+        self._checksums: dict[str, Future[str]] = {}
+        self._by_size: dict[int, list[str]] = defaultdict(list)
+
+    def add(self, found: Found, parts: list[Part]) -> None:
+        faults = [_fault(part.content) for part in parts]
         try:
-            content = read_file(found.path, self.options)
-            _check_use(content)
-            sha256 = checksum(found.path)
-            if (first := self._first_with.setdefault(sha256, found.name)) != found.name:
-                raise InputError(f"It is a copy of {first}.", "It counts once.")
+            if not all(faults):
+                self._check_is_new(found)
         except InputError as error:
-            self.skip(found.name, error)
+            self.skip(found.name, found.path, error)
             return
-        if isinstance(content, Recording):
-            self.recordings.append(File(found.path, found.name, sha256, content))
-        else:
-            self.tables.append(File(found.path, found.name, sha256, content))
+        several = sum(isinstance(part.content, Recording) for part in parts) > 1
+        for part, fault in zip(parts, faults, strict=True):
+            label = f"{found.name}, sheet '{part.sheet}'" if parts[1:] else found.name
+            if fault:
+                self.skip(label, found.path, fault)
+            elif isinstance(part.content, Recording):
+                sheet = part.sheet if several else ""
+                self.recordings.append(File(found.path, found.name, label, sheet, part.content))
+            elif isinstance(part.content, Table):
+                self.tables.append(File(found.path, found.name, label, "", part.content))
 
-    def skip(self, file: str, error: InputError, line: int | None = None) -> None:
-        where = error.line or line
-        self.errors.append(
-            InputError(error.cause, error.remedy, file=file, line=where, column=error.column)
-        )
+    def checksum(self, name: str) -> str:
+        return self._checksums[name].result()
+
+    def skip(self, label: str, path: Path, error: InputError, line: int | None = None) -> None:
+        self.errors.append(error := error.at(label, line))
+        question = path if error.asks else None
+        self.skipped.append(Skipped(file=label, reason=error.reason, question=question))
 
     def rows(self, holds: str) -> list[SheetRow]:
         tables = [file for file in self.tables if file.content.holds == holds]
         return [SheetRow(file, row) for file in tables for row in file.content.rows]
 
-    @property
-    def skipped(self) -> tuple[Skipped, ...]:
-        return tuple(Skipped(file=str(error.file), reason=error.reason) for error in self.errors)
+    def _check_is_new(self, found: Found) -> None:
+        self._checksums[found.name] = self._hashing.submit(checksum, found.path)
+        same_size = self._by_size[found.path.stat().st_size]
+        for other in same_size:
+            if self.checksum(other) == self.checksum(found.name):
+                raise InputError(f"It is a copy of {other}.", "It counts once.")
+        same_size.append(found.name)
 
 
-def _check_use(content: Recording | Table) -> None:
-    if content.holds == "strain history":
-        raise InputError(
+def _fault(content: Recording | Table | InputError) -> InputError | None:
+    if isinstance(content, InputError):
+        return content
+    if isinstance(content, Recording) and content.holds == "strain history":
+        return InputError(
             "The file has strain but no stress or force that fatlab knows.",
             "Name the column with --column stress=HEADER, or use the file with 'fatlab simulate'.",
+            asks=len(content.columns) < content.width,
         )
     if content.holds == "load path":
-        raise InputError("It is a load path, not a test result.", "No fit needs it.")
+        return InputError("It is a load path, not a test result.", "No fit needs it.")
+    return None

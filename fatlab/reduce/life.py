@@ -1,20 +1,37 @@
-"""A specimen's life from its peak stresses."""
+"""A specimen's life, and the start of its crack, from its row a cycle."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from fatlab.errors import InputError
 from fatlab.laws.loop import noise
+from fatlab.read.options import FAILURE_RULES, failure_rule
 from fatlab.reduce.specimen import History
 from fatlab.units import Array
 
-RATIO_FALL = 0.20
-PEAK_FALL = 0.25
 CLEAR_FALL = 0.05
+FIRST_FALL = 0.01
 _STABLE_PART = (0.2, 0.6)
-_RATIO = "the tension/compression peak ratio"
-_PEAK = "the peak stress"
+_TREND, _HALF_LIFE, _HIGHEST = "its stabilised trend", "its value at half life", "its highest value"
+# What falls, and from what.
+_RULES = {
+    "peak-ratio": ("the tension/compression peak ratio", _TREND),
+    "drop-trend": ("the peak stress", _TREND),
+    "drop-half-life": ("the peak stress", _HALF_LIFE),
+    "drop-highest": ("the peak stress", _HIGHEST),
+    "modulus-ratio": ("the ratio of the unloading moduli", _TREND),
+    "stiffness": ("the stiffness", _TREND),
+    "frequency": ("the frequency", _TREND),
+}
+_NEEDS = {
+    "peak-ratio": "peaks in both tension and compression",
+    "modulus-ratio": "whole loops",
+    "stiffness": "a strain",
+    "frequency": "a column 'frequency [Hz]'",
+    "crack-length": "a column 'crack length [mm]'",
+}
 
 
 @dataclass(frozen=True)
@@ -24,6 +41,7 @@ class Life:
     confirmed: bool
     rule: str
     warnings: tuple[str, ...] = ()
+    initiation: int | None = None
 
 
 @dataclass(frozen=True)
@@ -31,6 +49,7 @@ class _Fall:
     """A signal's fall from its stabilised trend, as a share of that trend."""
 
     of: str
+    reference: str
     criterion: float
     cycles: Array
     share: Array
@@ -50,22 +69,65 @@ class _Fall:
         return self.last if self.last >= self.criterion else float(self.share[-1])
 
 
-def find_life(history: History) -> Life:
-    """Failure by the peak ratio, which softening does not fool, else by the peak stress.
+def find_life(history: History, rule: str | None = None, *, stress_held: bool = False) -> Life:
+    """By `rule`, as `Options.failure` spells it.
 
-    A clear fall short of the criterion is an unconfirmed failure; a flat end is a run-out.
+    Left to itself: by the peak ratio, which softening does not fool, else by the peak stress;
+    and by the stiffness where the stress is held. A clear fall short of the criterion is an
+    unconfirmed failure; a flat end is a run-out.
     """
-    cycles, high, low = history.cycle, history.stress_max, history.stress_min
-    last = int(cycles[-1])
-    falls = [_fall(_PEAK, PEAK_FALL, cycles, high)] if np.median(high) > 0 else []
-    loaded = -low > 0.25 * np.median(np.abs(high))
-    if loaded.mean() > 0.5 and falls:
-        falls.insert(0, _fall(_RATIO, RATIO_FALL, cycles[loaded], high[loaded] / -low[loaded]))
-    for fall in falls if cycles.size >= 3 else ():
+    name, threshold = failure_rule(rule)
+    usual = ("peak-ratio", "drop-trend", *(("stiffness",) if stress_held else ()))
+    falls = [fall for each in usual if (fall := _fall_of(history, each, FAILURE_RULES[each]))]
+    if stress_held and falls and falls[-1].of == _RULES["stiffness"][0]:
+        falls.insert(0, falls.pop())
+    last = int(history.cycle[-1])
+    if name == "auto":
+        life = _by_falls(falls, last)
+    elif name == "separation":
+        life = Life(last, runout=False, confirmed=True, rule="separation: the last cycle")
+        if falls and _by_falls(falls, last).runout:
+            doubt = "Nothing shows a crack before the last cycle. If it is a run-out, say so."
+            life = replace(life, confirmed=False, warnings=(doubt,))
+    elif name == "crack-length" and name.replace("-", "_") in history.others:
+        life = _by_crack(history, threshold or 0)
+    elif name in _RULES and (chosen := _fall_of(history, name, threshold)):
+        life = _by_falls([chosen], last)
+    else:
+        raise InputError(
+            f"The failure rule '{name}' needs {_NEEDS.get(name, 'peaks in tension')} over three "
+            "or more cycles.",
+            "Choose another with --failure.",
+        )
+    if life.runout:
+        return life
+    starts = (_initiation(fall, life.cycles) for fall in falls)
+    return replace(life, initiation=next(filter(None, starts), None))
+
+
+def _fall_of(history: History, rule: str, per_cent: float | None) -> _Fall | None:
+    high, low = history.stress_max, history.stress_min
+    signal = history.others.get(rule.replace("-", "_"), np.full(high.size, np.nan))
+    if rule == "stiffness":
+        strain = history.strain_max - history.strain_min
+        signal = (high - low) / np.where(strain > 0, strain, np.nan)
+    elif rule == "peak-ratio":
+        loaded = -low > 0.25 * np.median(np.abs(high))
+        signal = high / np.where(loaded & (loaded.mean() > 0.5), -low, np.nan)
+    elif rule.startswith("drop"):
+        signal = high
+    known = np.isfinite(signal)
+    if known.sum() < 3 or np.median(signal[known]) <= 0:
+        return None
+    return _fall(*_RULES[rule], (per_cent or 0) / 100, history.cycle[known], signal[known])
+
+
+def _by_falls(falls: list[_Fall], last: int) -> Life:
+    for fall in falls:
         if (row := fall.crossing) is not None:
             return _failure(fall, row)
-        if fall.final >= max(CLEAR_FALL, 3 * fall.noise):
-            reached = f"{fall.of} had fallen {100 * fall.final:.0f} %"
+        if fall.final >= max(min(CLEAR_FALL, fall.criterion / 2), 3 * fall.noise):
+            reached = f"{fall.of} had fallen {100 * fall.final:.{int(fall.final < 0.05)}f} %"
             return Life(
                 last,
                 runout=False,
@@ -73,20 +135,35 @@ def find_life(history: History) -> Life:
                 rule=f"last cycle, when {reached} (unconfirmed)",
                 warnings=(
                     f"The life is unconfirmed: the test stopped when {reached}, with no lasting "
-                    f"fall of {100 * fall.criterion:.0f} %. It is taken as failure at the last "
+                    f"fall of {100 * fall.criterion:g} %. It is taken as failure at the last "
                     "cycle. Give 'cycles to failure' or 'runout' in a specimen sheet to settle it.",
                 ),
             )
-    return Life(
-        last,
-        runout=True,
-        confirmed=False,
-        rule="run-out: no final fall in the peak stress (unconfirmed)",
-        warnings=(
-            "The peak stress does not fall at the end, so the test is taken as a run-out. If the "
-            "specimen broke, give 'cycles to failure' in a specimen sheet.",
-        ),
+    return _runout(last, f"no final fall in {falls[-1].of if falls else 'the peak stress'}")
+
+
+def _runout(last: int, why: str) -> Life:
+    warning = (
+        f"There is {why}, so the test is taken as a run-out. If the specimen broke, give "
+        "'cycles to failure' in a specimen sheet, or --failure separation."
     )
+    return Life(last, True, False, f"run-out: {why} (unconfirmed)", (warning,))
+
+
+def _by_crack(history: History, length: float) -> Life:
+    if not (long := history.others["crack_length"] >= length).any():
+        return _runout(int(history.cycle[-1]), f"no crack of {length:g} mm")
+    return Life(int(history.cycle[long.argmax()]), False, True, f"a crack of {length:g} mm")
+
+
+def _initiation(fall: _Fall, life: int) -> int | None:
+    """The cycle from which the signal stays 1 % below its trend, and clear of its noise."""
+    before = fall.cycles <= life
+    cycles, fallen = fall.cycles[before], fall.share[before] > max(FIRST_FALL, 2 * fall.noise)
+    if not (cycles.size and fallen[-1]) or fallen.all():
+        return None
+    row = cycles.size - int(np.argmin(fallen[::-1]))
+    return int(cycles[row]) if cycles[row] - cycles[row - 1] <= max(0.05 * life, 1) else None
 
 
 def _failure(fall: _Fall, row: int) -> Life:
@@ -102,30 +179,44 @@ def _failure(fall: _Fall, row: int) -> Life:
             f"The test ran on to cycle {fall.cycles[-1]:.0f}, far past the fall at {life}. "
             "Check that the fall is a crack, and not softening or a change of load."
         )
-    rule = f"{100 * fall.criterion:.0f} % fall in {fall.of} from its stabilised trend"
+    rule = f"{100 * fall.criterion:g} % fall in {fall.of} from {fall.reference}"
     return Life(life, runout=False, confirmed=not warnings, rule=rule, warnings=tuple(warnings))
 
 
-def _fall(of: str, criterion: float, cycles: Array, signal: Array) -> _Fall:
+def _fall(of: str, reference: str, criterion: float, cycles: Array, signal: Array) -> _Fall:
     scatter = noise(signal) / max(float(np.median(np.abs(signal))), 1e-30)
     dense = cycles.size >= 30
     width = 1 if not dense else 3 if scatter < 0.01 else 5
-    smooth = _running_median(signal, width)
+    smooth = running_median(signal, width)
     end = cycles[-1]
-    for _ in range(3):  # the stable part is a share of the life, which is not yet known
-        trend, settled = _trend(cycles, signal, end)
+    for _ in range(
+        3 if reference == _TREND else 8
+    ):  # the stable part is a share of the life, which is not yet known
+        if reference == _TREND:
+            trend, settled = _trend(cycles, signal, end)
+        else:
+            at = smooth.argmax() if reference == _HIGHEST else np.abs(cycles - end / 2).argmin()
+            trend, settled = np.full(cycles.size, smooth[at]), cycles[at]
         share = np.where((cycles > settled) & (trend > 0), 1 - smooth / np.maximum(trend, 1e-30), 0)
         last = float(1 - signal[-1] / trend[-1]) if trend[-1] > 0 else 0.0
-        fall = _Fall(of, criterion, cycles, share, last, scatter / np.sqrt(width) if dense else 0.0)
+        fall = _Fall(
+            of,
+            reference,
+            criterion,
+            cycles,
+            share,
+            last,
+            scatter / np.sqrt(width) if dense else 0.0,
+        )
         if (row := fall.crossing) is None or cycles[row] == end:
             break
         end = cycles[row]
     return fall
 
 
-def _running_median(signal: Array, width: int) -> Array:
+def running_median(signal: Array, width: int) -> Array:
     """Centred, and level over the last rows, so that a spike at the end is smoothed too."""
-    medians = np.median(sliding_window_view(signal, width), axis=1)
+    medians = np.sort(sliding_window_view(signal, width), axis=1)[:, width // 2]
     return np.pad(medians, width // 2, mode="edge")
 
 

@@ -1,26 +1,25 @@
 """A Specimen from the cycles of its recordings and the facts of its sheet."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, TypeVar
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from fatlab.errors import InputError
 from fatlab.laws import loop as measures
-from fatlab.read.bare_units import METAL_MODULI
 from fatlab.read.content import Fact
-from fatlab.reduce.description import described, stated_life
-from fatlab.reduce.life import find_life
-from fatlab.reduce.signals import Cycles, merged
-from fatlab.reduce.specimen import History, Loop, Midlife, Specimen, Trace
-from fatlab.wording import number
-
-T = TypeVar("T")
+from fatlab.read.options import Options
+from fatlab.reduce import behaviour, midlife, quality
+from fatlab.reduce.cutter import ENDS
+from fatlab.reduce.description import as_count, bore, by_initiation, described
+from fatlab.reduce.history import merged
+from fatlab.reduce.life import Life, find_life
+from fatlab.reduce.outcome import life_fields
+from fatlab.reduce.series import Cycles
+from fatlab.reduce.specimen import History, Loop, Specimen, Thermal
 
 _MOST_LOOPS = 1000
-_MOST_MEASURED = 200
-_FEWEST_POINTS = 20
-_STIFFEST = 1.3e6
 
 
 def specimen_of_cycles(
@@ -29,36 +28,31 @@ def specimen_of_cycles(
     facts: Mapping[str, Fact],
     sources: Mapping[str, str],
     warnings: list[str],
+    options: Options,
 ) -> Specimen:
     """`parts` has the files of peaks first, as their peaks are the machine's own."""
     warnings = [*warnings, *(text for part in parts for text in part.warnings)]
-    trace = next((part.trace for part in parts if part.trace), None)
-    if trace and not any(part.history.cycle.size for part in parts):
-        return _not_cyclic(name, trace, facts, sources, warnings)
-    history = merged([part.history for part in parts if part.counted] or [parts[0].history])
-    counted = any(part.counted for part in parts)
-    stored = sorted((loop for part in parts for loop in part.loops), key=lambda loop: loop.cycle)
-    loops = [loop for loop in stored if loop.closed]
-    numbered = all(part.counted for part in parts)
-    life = _life(history, facts, counted, warnings)
-    end = life["life"] or history.cycle[-1]
-    half = end / 2 if numbered or not loops else loops[-1].cycle / 2
-    middle = min(loops, key=lambda loop: (abs(loop.cycle - half), -loop.cycle), default=None)
-    modulus = _modulus(
-        [loop for loop in loops if loop.cycle <= 1.6 * half] or loops, facts, warnings
+    known = _with_measured(parts, facts, warnings)
+    if cyclic := [part for part in parts if part.history.cycle.size]:
+        fields = _cyclic(cyclic, known, warnings, options)
+    else:
+        fields = _not_cyclic(parts[0], facts, warnings)
+    specimen = Specimen(
+        **described(name, known, sources, warnings),
+        **fields,
+        modulus_given="modulus" in facts,
+        values=next((part.values for part in reversed(parts) if part.values), None),
+        section=next((part.section for part in parts if part.section), None),
     )
-    midlife = _from_loop(middle, modulus) if middle else _from_peaks(history, half)
-    variable = _varies(history, end)
-    warnings += _midlife_warnings(middle, half, variable)
-    if not numbered:
-        warnings.append(
-            "The clock jumps and the file has no cycle column, so its loops are numbered as "
-            "stored and give no life or cumulated energy. Export the cycle number too."
-        )
-    cumulated = None
-    if modulus and loops and numbered and life["life"]:
-        cumulated = _cumulated(loops, history, modulus, life["life"])
-    known = {**(_timing(loops, middle) if middle else {}), **facts}
+    return _to_initiation(specimen) if options.life == "initiation" else specimen
+
+
+def _with_measured(
+    parts: Sequence[Cycles], facts: Mapping[str, Fact], warnings: list[str]
+) -> dict[str, Fact]:
+    known = dict(facts)
+    if any(part.from_crosshead for part in parts) and known.get("status") != "invalid":
+        known["status"] = "suspect"
     measured = next((part.temperature for part in parts if part.temperature is not None), None)
     if (
         measured is not None
@@ -67,213 +61,193 @@ def specimen_of_cycles(
         warnings.append(
             f"The sheet gives {known['temperature']:g} °C, the recording {measured:g} °C."
         )
-    return Specimen(
-        **described(name, known, sources, warnings),
-        **life,
-        modulus=modulus,
-        modulus_given="modulus" in facts,
-        cumulated_energy=cumulated,
-        variable_amplitude=variable,
-        midlife=midlife,
-        history=history,
-        trace=trace,
-        loops=_kept(stored, middle),
-    )
+    return known
 
 
-def _not_cyclic(
-    name: str,
-    trace: Trace,
-    facts: Mapping[str, Fact],
-    sources: Mapping[str, str],
-    warnings: list[str],
-) -> Specimen:
+def _not_cyclic(part: Cycles, facts: Mapping[str, Fact], warnings: list[str]) -> dict[str, Any]:
     """A tension test, or a history in which no loop closes."""
-    if trace.strain.size < _FEWEST_POINTS or not np.ptp(trace.strain) or not np.ptp(trace.stress):
+    trace, tension = part.trace, part.tension
+    moves = trace and np.ptp(trace.strain) and np.ptp(trace.stress)
+    if not tension and not (trace and moves and trace.strain.size >= quality.FEWEST_POINTS):
         raise InputError(
             "The recording holds no closed stress-strain loop.",
             "Give a cyclic test with at least one whole cycle of six or more points.",
         )
-    warnings.append("The recording holds no closed loop, so it has no life or energy.")
-    return Specimen(
-        **described(name, facts, sources, warnings),
-        life_rule="none: the test is not cyclic",
-        modulus=float(facts["modulus"]) if "modulus" in facts else None,
-        modulus_given="modulus" in facts,
-        trace=trace,
-    )
-
-
-def _life(
-    history: History, facts: Mapping[str, Fact], counted: bool, warnings: list[str]
-) -> dict[str, Any]:
-    found, stated, runout = find_life(history), stated_life(facts), facts.get("runout")
-    last = int(history.cycle[-1])
-    if stated:
-        recorded = found.cycles if counted and not found.runout else None
-        if recorded and found.confirmed and runout:
-            warnings.append(
-                f"The sheet says run-out, but the recording shows failure at {recorded}."
-            )
-        elif recorded and abs(recorded / stated - 1) > 0.05:
-            warnings.append(
-                f"The sheet's life, {stated}, is used. "
-                f"The recording gives {recorded}: {found.rule}."
-            )
-        elif counted and last > 1.25 * stated:
-            warnings.append(f"The sheet's life, {stated}, is used. The recording runs to {last}.")
-        rule = "given in the specimen sheet"
-        return {
-            "life": stated,
-            "runout": bool(runout),
-            "life_rule": rule,
-            "recorded_life": recorded,
-        }
-    if not counted:
-        return {"life": None, "life_rule": "none: the recording does not count its cycles"}
-    if runout or (runout is False and found.runout):
-        rule = f"last cycle; the specimen sheet says {'run-out' if runout else 'failed'}"
-        return {"life": last, "runout": bool(runout), "life_rule": rule}
-    if facts.get("life_left_blank") and runout is None and not found.confirmed:
-        warnings.append(
-            "It has no life: the sheet leaves it blank and the recording shows no certain failure. "
-            "Give 'cycles to failure' or 'runout' in the sheet to use it in life curves."
-        )
-        return {"life": None, "life_rule": "none: left blank in the specimen sheet"}
-    warnings.extend(found.warnings)
+    if tension:
+        warnings += ["It is a tension test, so it has no life or energy.", *tension.warnings]
+    else:
+        warnings.append("The recording holds no closed loop, so it has no life or energy.")
     return {
-        "life": found.cycles,
-        "runout": found.runout,
-        "life_rule": found.rule,
-        "life_confirmed": found.confirmed,
+        "life_rule": "none: the test is not cyclic",
+        "modulus": midlife.modulus_of(tension.modulus if tension else None, facts, warnings),
+        "proof_stress": tension and tension.proof_stress,
+        "tensile_strength": tension and tension.tensile_strength,
+        "trace": trace,
     }
 
 
-def _spread(items: Sequence[T], most: int) -> list[T]:
-    return list(items[:: -(-len(items) // most) or 1])
-
-
-def _modulus(loops: Sequence[Loop], facts: Mapping[str, Fact], warnings: list[str]) -> float | None:
-    slopes = [
-        slope
-        for loop in _spread(loops, _MOST_MEASURED)
-        for slope in measures.unloading_moduli(loop.strain, loop.stress)
-    ]
-    measured = float(np.median(slopes)) if slopes else None
-    remedy = "Check the units of strain and stress (--unit), and the specimen's size."
-    if measured and measured > _STIFFEST:
-        raise InputError(
-            f"It unloads at {number(measured / 1e3)} GPa, stiffer than diamond.", remedy
-        )
-    if measured and not METAL_MODULI[0] <= measured <= METAL_MODULI[1]:
-        warnings.append(
-            f"It unloads at {number(measured / 1e3, digits=3)} GPa, unlike any metal. {remedy}"
-        )
-    if "modulus" not in facts:
-        if loops and measured is None:
-            warnings.append(
-                "The loops have too few points to measure the modulus. Give --modulus MPA."
-            )
-        return measured
-    given = float(facts["modulus"])
-    if measured and abs(given / measured - 1) > 0.1:
-        warnings.append(
-            f"The given modulus of {given:g} MPa is used; the loops give {number(measured)}."
-        )
-    return given
-
-
-def _from_loop(loop: Loop, modulus: float | None) -> Midlife:
-    high, low = loop.stress.max(), loop.stress.min()
-    span, area = float(np.ptp(loop.strain)), measures.plastic_energy(loop.strain, loop.stress)
-    return Midlife(
-        cycle=loop.cycle,
-        stress_max=high,
-        stress_min=low,
-        stress_amplitude=(high - low) / 2,
-        max_hydrostatic_stress=high / 3,
-        strain_range=span,
-        plastic_strain_range=measures.plastic_strain_range(loop.strain, loop.stress),
-        plastic_strain_range_from_modulus=modulus
-        and measures.plastic_part(span, high - low, modulus),
-        plastic_energy=area,
-        total_energy=modulus and float(measures.total_energy(np.array(area), high, low, modulus)),
-        elastic=measures.is_elastic(loop.strain, loop.stress),
+def _cyclic(
+    parts: Sequence[Cycles], facts: dict[str, Fact], warnings: list[str], options: Options
+) -> dict[str, Any]:
+    """Also adds to `facts` the conditions that the loops show."""
+    history = merged([part.history for part in parts if part.counted] or [parts[0].history])
+    counted, numbered = (how(part.counted for part in parts) for how in (any, all))
+    stored = sorted((loop for part in parts for loop in part.loops), key=lambda loop: loop.cycle)
+    loops = [loop for loop in stored if loop.closed]
+    axial = not any(part.shear_leads for part in parts)
+    control = (
+        behaviour.control_of(history, loops[len(loops) // 2] if loops else None) if axial else None
     )
-
-
-def _from_peaks(history: History, half: float) -> Midlife:
-    row = int(np.argmin(np.abs(history.cycle - half)))
-    span = history.strain_max[row] - history.strain_min[row]
-    return Midlife(
-        cycle=int(history.cycle[row]),
-        stress_max=history.stress_max[row],
-        stress_min=history.stress_min[row],
-        stress_amplitude=(history.stress_max[row] - history.stress_min[row]) / 2,
-        max_hydrostatic_stress=history.stress_max[row] / 3,
-        strain_range=span if np.isfinite(span) else None,
+    last = int(history.cycle[-1])
+    found = _life(history, options, control, axial=axial)
+    life = life_fields(found, last, facts, counted, warnings)
+    end = life["life"] or last
+    half = end / 2 if numbered or not loops else loops[-1].cycle / 2
+    variable = axial and behaviour.varies(history, end)
+    middle = min(
+        quality.ordinary(history, loops) if axial else loops,
+        key=lambda loop: (abs(loop.cycle - half), -loop.cycle),
+        default=None,
     )
+    early = [loop for loop in loops if loop.cycle <= 1.6 * half] or loops
+    at, slopes = midlife.unloading(early if axial else [])
+    modulus = midlife.modulus_of(float(np.median(slopes)) if slopes.size else None, facts, warnings)
+    if loops and modulus is None:
+        warnings.append("The loops do not give the modulus. Give --modulus MPA.")
+    stable = midlife.of_loop(middle, modulus) if middle else midlife.of_peaks(history, half)
+    cycle, steady = stable.cycle or 0, axial and not variable
+    faults = {
+        "amplitude": steady and quality.amplitude(stable, facts, control),
+        "modulus drift": steady and quality.modulus_drift(at, slopes),
+        "slip": steady and quality.slip(history, end),
+        "clipped": middle and axial and quality.clipped(middle, control),
+        "few points": middle and quality.few_points(middle),
+        "not stabilised": steady and quality.unsettled(history, cycle, control),
+        "sign": options.reverse is None and quality.upside_down(stable, parts[-1].values),
+    }
+    warnings += [text for text in faults.values() if isinstance(text, str)]
+    warnings += _cautions(middle, half, variable=variable, numbered=numbered)
+    if middle and axial:
+        facts.update(behaviour.timing(loops, middle, control) | facts)
+    thermal = _thermal(parts, middle, facts, warnings)
+    twisted = stable.shear_energy is not None
+    if twisted:
+        warnings += _of_torsion(facts)
+    cumulated = None
+    if modulus and loops and numbered and life["life"]:
+        cumulated = _cumulated(history, modulus, life["life"])
+    initiation = found.initiation if counted and not life.get("runout") else None
+    kept = _kept(stored, middle)
+    return life | {
+        "modulus": modulus,
+        "cumulated_energy": cumulated,
+        "variable_amplitude": variable,
+        "initiation": as_count(facts.get("initiation")) or initiation,
+        "recorded_initiation": initiation,
+        "stabilisation": behaviour.stabilisation(history, cycle, control)
+        if steady and numbered
+        else None,
+        "controlled": control,
+        "mean_stress_relaxation": behaviour.mean_stress_relaxation(history, cycle)
+        if steady and control != "stress"
+        else None,
+        "ratchet_rate": behaviour.ratchet_rate(history, cycle) if control == "stress" else None,
+        "thermal": thermal,
+        "flags": tuple(name for name, text in faults.items() if text),
+        "midlife": stable,
+        "history": history,
+        "trace": next((part.trace for part in parts if part.trace), None),
+        "loops": tuple(replace(loop, closed=False) for loop in kept)
+        if thermal or twisted
+        else kept,
+    }
 
 
-def _midlife_warnings(middle: Loop | None, half: float, variable: bool) -> list[str]:
-    if middle is None:
-        return ["Only peaks were recorded, so it has no loop, modulus or energy."]
+def _life(
+    history: History, options: Options, control: behaviour.Control | None, *, axial: bool
+) -> Life:
+    if not axial:  # a crack lowers both peaks of the shear stress
+        amplitude = (history.others["shear_max"] - history.others["shear_min"]) / 2
+        blank = np.full(amplitude.size, np.nan)
+        history = replace(
+            history, stress_max=amplitude, stress_min=-amplitude, strain_max=blank, strain_min=blank
+        )
+    return find_life(history, options.failure, stress_held=control == "stress")
+
+
+def _cautions(middle: Loop | None, half: float, *, variable: bool, numbered: bool) -> list[str]:
     warnings = []
-    if abs(middle.cycle - half) > max(0.5 * half, 1):
+    if middle is None:
+        warnings.append("Only peaks were recorded, or no strain, so it has no loop or energy.")
+    elif abs(middle.cycle - half) > max(0.5 * half, 1):
         warnings.append(
             f"The stored loop nearest half life is cycle {middle.cycle}, far from {half:.0f}. "
             "It may not be stabilised."
         )
-    if middle.strain.size < _FEWEST_POINTS:
-        warnings.append(f"The loop has only {middle.strain.size} points, so its area is too small.")
     if variable:
         warnings.append("The amplitude changes during the test, so no one loop stands for it.")
+    if not numbered:
+        warnings.append(
+            "The clock jumps and the file has no cycle column, so its loops are numbered as "
+            "stored and give no life or cumulated energy. Export the cycle number too."
+        )
     return warnings
 
 
-def _varies(history: History, end: float) -> bool:
-    """Whether the ranges of both strain and stress change, so that neither was held."""
-    strain = history.strain_max - history.strain_min
-    rows = np.isfinite(strain) & (history.cycle >= 0.1 * end) & (history.cycle <= 0.9 * end)
-    if rows.sum() < 2:
-        return False
-    spans = (strain[rows], (history.stress_max - history.stress_min)[rows])
-    spread = [np.ptp(np.percentile(span, [5, 95])) / np.median(span) for span in spans]
-    return bool(spread[0] > 0.25 and spread[1] > 0.05)
+def _thermal(
+    parts: Sequence[Cycles], middle: Loop | None, facts: dict[str, Fact], warnings: list[str]
+) -> Thermal | None:
+    """A cycling temperature becomes a condition of its own, which no isothermal test shares."""
+    if not (swing := next((part.swing for part in parts if part.swing), None)):
+        return None
+    phase = (
+        midlife.lag(middle, "temperature") if middle and "temperature" in middle.others else None
+    )
+    facts.pop("temperature", None)
+    low, high = (round(limit / 10) * 10 for limit in swing)
+    lag = "" if phase is None else f", phase {round(phase / 45) * 45}°"
+    facts["control"] = f"thermomechanical ({low} to {high} °C{lag})"
+    warnings.append(
+        "The temperature cycles. The strain is the mechanical strain, the modulus is a mean over "
+        "the temperatures, and no plasticity model is fitted to its loops."
+    )
+    return Thermal(low=swing[0], high=swing[1], phase=phase)
 
 
-def _cumulated(loops: Sequence[Loop], history: History, modulus: float, life: float) -> float:
-    rows = np.searchsorted(history.cycle, [loop.cycle for loop in loops])
-    peaks = np.array([(loop.stress.max(), loop.stress.min()) for loop in loops])
-    energy = measures.total_energy(history.plastic_energy[rows], peaks[:, 0], peaks[:, 1], modulus)
+def _of_torsion(facts: Mapping[str, Fact]) -> list[str]:
+    warnings = [
+        "It has torsion. Its energies include the shear loop; its strains and stresses are the "
+        "axial ones alone, and no plasticity model is fitted to its loops."
+    ]
+    if "diameter" in facts and bore(facts) < 0.7 * float(facts["diameter"]):
+        warnings.append(
+            "It is not a thin-walled tube, so a shear stress from its torque is nominal. If it "
+            "is a tube, give --inner-diameter MM."
+        )
+    return warnings
+
+
+def _cumulated(history: History, modulus: float, life: float) -> float | None:
+    if not (rows := np.isfinite(history.plastic_energy)).any():
+        return None
+    high, low = history.stress_max[rows], history.stress_min[rows]
+    energy = measures.total_energy(history.plastic_energy[rows], high, low, modulus)
     return measures.cumulated_energy(history.cycle[rows], energy, life)
 
 
-def _timing(loops: Sequence[Loop], middle: Loop) -> dict[str, Fact]:
-    """The hold and the mean strain rate between holds, from the loops round mid-life."""
-    rows = []
-    for loop in sorted(loops, key=lambda loop: abs(loop.cycle - middle.cycle))[:5]:
-        if loop.time is not None and np.all(np.diff(loop.time) >= 0) and np.ptp(loop.time) > 0:
-            holds = [measures.hold_time(loop.time, sign * loop.strain) for sign in (1, -1)]
-            moving = max(np.ptp(loop.time) - sum(holds), 1e-3 * np.ptp(loop.time))
-            rows.append([*holds, 2 * np.ptp(loop.strain) / moving])
-    if not rows:
-        return {}
-    tension, compression, rate = (float(f"{value:.3g}") for value in np.median(rows, axis=0))
-    facts: dict[str, Fact] = {"hold": max(tension, compression), "strain_rate": rate}
-    if tension or compression:
-        facts["hold_at"] = (
-            "both" if tension and compression else "tension" if tension else "compression"
-        )
-    return facts
+def _to_initiation(specimen: Specimen) -> Specimen:
+    """The cumulated energy ends where the life does."""
+    changed = by_initiation(specimen)
+    if not (specimen.cumulated_energy and specimen.modulus):
+        return changed
+    energy = changed.life and _cumulated(specimen.history, specimen.modulus, changed.life)
+    return changed.model_copy(update={"cumulated_energy": energy})
 
 
 def _kept(loops: Sequence[Loop], middle: Loop | None) -> tuple[Loop, ...]:
     """All the loops of an ordinary file; of a long one, its ends, mid-life and an even spread."""
     if len(loops) <= _MOST_LOOPS or middle is None:
         return tuple(loops)
-    chosen = {*loops[:50], *_spread(loops, _MOST_LOOPS - 101), middle, *loops[-50:]}
-    return tuple(
-        Loop(loop.cycle, loop.strain.copy(), loop.stress.copy(), closed=loop.closed)
-        for loop in sorted(chosen, key=lambda loop: loop.cycle)
-    )
+    between = midlife.spread(loops, _MOST_LOOPS - 2 * ENDS - 1)
+    chosen = {*loops[:ENDS], *between, middle, *loops[-ENDS:]}
+    return tuple(sorted(chosen, key=lambda loop: loop.cycle))

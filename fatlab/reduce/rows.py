@@ -8,7 +8,7 @@ from fatlab.errors import InputError
 from fatlab.laws import loop as measures
 from fatlab.read.content import Fact
 from fatlab.read.tables import COMBINED
-from fatlab.reduce.description import described, section, stated_life
+from fatlab.reduce.description import as_count, described, section, stated_life
 from fatlab.reduce.specimen import Limit, Load, Midlife, Specimen
 
 
@@ -24,6 +24,7 @@ def specimen_of_row(
         life=life,
         runout=bool(facts.get("runout")),
         outcome_stated="runout" in facts,
+        initiation=as_count(facts.get("initiation")),
         load=load,
         order=float(facts["order"]),
         level=str(facts["level"]) if "level" in facts else None,

@@ -1,227 +1,153 @@
-"""One recording as a row a cycle and whole loops."""
+"""A recording's channels as stress and strain, with tension positive."""
 
-import dataclasses
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+import math
+from collections.abc import Mapping
+from typing import Literal
 
 import numpy as np
 
 from fatlab.errors import InputError
-from fatlab.laws import loop as measures
-from fatlab.read.content import Chunk, Fact, Recording
-from fatlab.reduce import cycles
-from fatlab.reduce.description import section
-from fatlab.reduce.specimen import History, Loop, Trace
+from fatlab.read.content import Fact, Recording
+from fatlab.reduce.description import bore, section
 from fatlab.units import Array
-from fatlab.wording import count, number
 
-_WIDEST_TEMPERATURE_SWING = 50.0
-_WIDEST_STRAIN_RANGE = 0.5
-_STRONGEST = 1e4
-_LONGEST_TRACE = 200_000
-_FROM_FORCE = {"force": "stress", "force_max": "stress_max", "force_min": "stress_min"}
-_COLUMNS = [column.name for column in dataclasses.fields(History)]
+Rows = dict[str, Array]
+Values = Literal["engineering", "true"]
 
-
-@dataclass(frozen=True)
-class Cycles:
-    history: History
-    loops: tuple[Loop, ...] = ()
-    trace: Trace | None = None
-    temperature: float | None = None
-    counted: bool = True
-    """The cycle numbers are those of the test, not just those of the stored loops."""
-    warnings: tuple[str, ...] = ()
+_ENDS = ("", "_max", "_min")
+_CROSSHEAD = (
+    "The strain comes from the crosshead, so it includes the stretch of the frame and the "
+    "shoulders. The modulus and strains are not the material's, and it is marked suspect."
+)
 
 
-def cycles_of(recording: Recording, data: Chunk, facts: Mapping[str, Fact]) -> Cycles:
-    values = _as_stress_and_strain(recording, data.values, facts)
-    temperature, warnings = _temperature(values)
-    cut = _from_peaks(values) if recording.holds == "peaks" else _from_loops(values)
-    if (peak := np.nanmax(np.abs(values.get("stress", values.get("stress_max", 0))))) > _STRONGEST:
-        raise InputError(
-            f"The stress reaches {number(peak)} MPa, which no material bears.",
-            "Check its unit (--unit stress=UNIT) and the cross-section.",
+class Signals:
+    """Converts one recording's chunks. It refuses at once if a fact is missing."""
+
+    def __init__(self, recording: Recording, facts: Mapping[str, Fact], reverse: str) -> None:
+        self._recording, self._facts, self._reverse = recording, facts, reverse
+        self._has = has = recording.columns.keys()
+        self.warnings: list[str] = []
+        self.section: float | None = None
+        if "position" in has and "gauge_length" in facts or "crosshead_strain" in has:
+            self.warnings.append(_CROSSHEAD)
+        self.from_crosshead = bool(self.warnings)
+        self._plan = {
+            f"{quantity}{end}": source
+            for end in _ENDS
+            for quantity in ("stress", "strain")
+            if (source := self._source(quantity, end))
+        }
+        sources = [name for name, _ in self._plan.values()]
+        self._true = {name.removeprefix("true_") for name in sources if name.startswith("true_")}
+        titles = " ".join(recording.columns[name].header for name in sources).casefold()
+        stated = self.section or "eng" in titles or "nominal" in titles
+        read: Values | None = "true" if self._true else "engineering" if stated else None
+        self.values: Values | None = recording.options.values or read  # type: ignore[assignment]
+        if recording.options.values == "true" and read is None:
+            self.warnings.append("The file's stress and strain are taken as engineering values.")
+        if self.values == "true" and not self._plan.keys() & {"strain", "strain_max"}:
+            self.values = read
+        self.compensated = bool({"mechanical_strain", "thermal_strain"} & has) or (
+            "expansion" in facts and "temperature" in has
         )
-    warnings = [*recording.warnings, *data.warnings, *warnings, *cut.warnings]
-    return dataclasses.replace(cut, temperature=temperature, warnings=tuple(warnings))
+        """The thermal strain is taken out."""
+        self._first_temperature = math.nan
 
-
-def merged(histories: Sequence[History]) -> History:
-    """One row a cycle; of several values for one cycle, the first that is known."""
-    cycle = np.unique(np.concatenate([history.cycle for history in histories]))
-    columns = {name: np.full(cycle.size, np.nan) for name in _COLUMNS}
-    for history in reversed(histories):
-        at = np.searchsorted(cycle, history.cycle)[::-1]
-        for name, column in columns.items():
-            values = getattr(history, name)[::-1]
-            column[at[np.isfinite(values)]] = values[np.isfinite(values)]
-    return History(**columns)
-
-
-def _as_stress_and_strain(
-    recording: Recording, raw: Mapping[str, Array], facts: Mapping[str, Fact]
-) -> dict[str, Array]:
-    values = dict(raw)
-    for force in _FROM_FORCE.keys() & values.keys():
-        if (area := section(facts)) is None:
-            raise InputError(
-                "The file gives force, and the specimen's cross-section is not known.",
-                "Give --diameter MM or --area MM2, or add a specimen sheet with 'diameter [mm]'.",
-                column=recording.columns[force].header,
+    def __call__(self, raw: Mapping[str, Array]) -> Rows:
+        kept = ("time", "cycle", "temperature", "frequency", "crack_length", "shear_strain")
+        rows = {name: raw[name] for name in kept if name in raw}
+        for name, (source, factor) in self._plan.items():
+            rows[name] = raw[source] if factor == 1 else raw[source] * factor
+        if "shear_stress" in raw or "torque" in raw:
+            rows["shear_stress"] = raw.get(
+                "shear_stress", raw.get("torque", 0) * self._per_torque()
             )
-        values[_FROM_FORCE[force]] = values.pop(force) / area
-    if "travel" in values:
-        if "gauge_length" not in facts:
-            raise InputError(
-                "The file gives extensometer travel, and the gauge length is not known.",
-                "Give --gauge-length MM, or add a specimen sheet with 'gauge length [mm]'.",
-                column=recording.columns["travel"].header,
+        self._check_section(raw)
+        for quantity in ("stress", "strain"):
+            if self._reverse in (quantity, "both"):
+                mirror = zip(_ENDS, ("", "_min", "_max"), strict=True)
+                rows |= {
+                    quantity + a: -rows[quantity + b] for a, b in mirror if quantity + b in rows
+                }
+        if "strain" in rows and self.compensated and "mechanical_strain" not in raw:
+            rows["strain"] = rows["strain"] - self._thermal_strain(raw)
+        for end in _ENDS:
+            if f"strain{end}" in rows:
+                self._as_values(rows, f"strain{end}", f"stress{end}")
+        return rows
+
+    def _source(self, quantity: str, end: str) -> tuple[str, float] | None:
+        """The channel that gives it, and the factor."""
+        direct = (quantity, f"true_{quantity}", f"mechanical_{quantity}", f"crosshead_{quantity}")
+        if name := next((name + end for name in direct if name + end in self._has), None):
+            return name, 1
+        if quantity == "stress" and (name := f"force{end}") in self._has:
+            self.section = section(self._facts)
+            if self.section is None:
+                raise self._ask(
+                    "force, and the specimen's cross-section",
+                    "--diameter MM or --area MM2, or add a specimen sheet with 'diameter [mm]'",
+                    name,
+                )
+            return name, 1 / self.section
+        name = "position" if self.from_crosshead and not end else f"travel{end}"
+        if quantity == "strain" and name in self._has:
+            if "gauge_length" not in self._facts:
+                raise self._ask(
+                    "extensometer travel, and the gauge length",
+                    "--gauge-length MM, or add a specimen sheet with 'gauge length [mm]'",
+                    name,
+                )
+            return name, 1 / float(self._facts["gauge_length"])
+        return None
+
+    def _ask(self, what: str, remedy: str, channel: str) -> InputError:
+        column = self._recording.columns[channel].header
+        cause = f"The file gives {what} is not known."
+        return InputError(cause, f"Give {remedy}.", column=column, asks=True)
+
+    def _per_torque(self) -> float:
+        """MPa for each N·mm: 16 / π (D² − d²)(D + d) in a tube, 16 / π D³ on a solid bar."""
+        if "torque" not in self._has:
+            return 1
+        if "diameter" not in self._facts:
+            remedy = "--diameter MM and --inner-diameter MM, or --column torque=none if it is idle"
+            raise self._ask("torque, and the specimen's diameter", remedy, "torque")
+        outer, inner = float(self._facts["diameter"]), bore(self._facts)
+        return 16 / (math.pi * (outer**2 - inner**2) * (outer + inner))
+
+    def _thermal_strain(self, raw: Mapping[str, Array]) -> Array:
+        """As recorded, or α (T − T₀) from the first temperature, in mm/mm."""
+        if "thermal_strain" in raw:
+            return raw["thermal_strain"]
+        if math.isnan(self._first_temperature) and np.isfinite(raw["temperature"]).any():
+            self._first_temperature = raw["temperature"][np.isfinite(raw["temperature"])][0]
+        change = raw["temperature"] - self._first_temperature
+        if np.isnan(change).any() and (known := np.flatnonzero(np.isfinite(change))).size:
+            change = np.interp(np.arange(change.size), known, change[known])
+        return float(self._facts["expansion"]) * np.nan_to_num(change)
+
+    def _as_values(self, rows: Rows, strain: str, stress: str) -> None:
+        """ε = ln(1 + e) and σ = s (1 + e), which hold until the specimen necks."""
+        wanted = {"strain", "stress"} if self.values == "true" else set()
+        if wanted == self._true:
+            return
+        is_true = "strain" in self._true
+        stretch = np.exp(np.minimum(rows[strain], 50)) if is_true else 1 + rows[strain]
+        stretch = np.where(stretch > 1e-9, stretch, np.nan)
+        if "strain" in wanted ^ self._true:
+            rows[strain] = stretch - 1 if is_true else np.log(stretch)
+        if "stress" in wanted ^ self._true:
+            rows[stress] = rows[stress] * (stretch if wanted else 1 / stretch)
+
+    def _check_section(self, raw: Mapping[str, Array]) -> None:
+        """A file with both force and stress tells the cross-section that its machine was given."""
+        if not {"force", "stress"} <= raw.keys() or not (given := section(self._facts)):
+            return
+        force, stress = (np.nansum(np.abs(raw[name])) for name in ("force", "stress"))
+        if stress and abs(force / stress / given - 1) > 0.03 and not self.warnings:
+            self.warnings.append(
+                f"The file's stress is used. It is its force over {force / stress:.4g} mm², but "
+                f"the specimen's size gives {given:.4g} mm². To use that, give --column stress=none."
             )
-        values["strain"] = values.pop("travel") / float(facts["gauge_length"])
-    return values
-
-
-def _temperature(values: dict[str, Array]) -> tuple[float | None, list[str]]:
-    readings = values.pop("temperature", np.empty(0))
-    if not (readings := readings[np.isfinite(readings)]).size:
-        return None, []
-    low, middle, high = np.percentile(readings, [10, 50, 90])
-    if high - low > _WIDEST_TEMPERATURE_SWING:
-        raise InputError(
-            f"The temperature runs from {low:.0f} to {high:.0f} °C, so the strain holds thermal "
-            "expansion, and fatlab reduces isothermal tests only.",
-            "If the channel is not the specimen's temperature, export the test without it.",
-        )
-    drift = [f"The temperature varies from {low:.0f} to {high:.0f} °C."] if high - low > 10 else []
-    return round(float(middle), 1), drift
-
-
-def _in_order(
-    values: Mapping[str, Array], needed: Sequence[str]
-) -> tuple[dict[str, Array], list[str]]:
-    """The rows that have all that is needed, oldest first, with a counter that never restarts."""
-    known = np.all([np.isfinite(values[name]) for name in needed], axis=0)
-    if not known.any():
-        raise InputError(f"No row has both {' and '.join(needed[:2])}.", "Check the export.")
-    # Machines leave a row of peaks unfinished wherever a test starts or stops.
-    blanks = int((~known).sum()) if "stress" in needed or (~known).sum() > 4 else 0
-    warnings = (
-        [f"The recording has {count(blanks, 'row')} with a blank, not used."] if blanks else []
-    )
-    rows = {name: column[known] for name, column in values.items()}
-    steps = np.diff(rows.get("time", rows.get("cycle", np.zeros(1))))
-    if np.any(steps < 0) and not np.any(steps > 0):
-        rows = {name: column[::-1].copy() for name, column in rows.items()}
-    if "cycle" in rows:
-        rows["cycle"], restarts = cycles.continued(np.floor(rows["cycle"]))
-        if restarts:
-            warnings.append(
-                f"The cycle counter starts again {count(restarts, 'time')}. "
-                "The cycles after a restart are added to those before it."
-            )
-    return rows, warnings
-
-
-def _from_peaks(values: Mapping[str, Array]) -> Cycles:
-    rows, warnings = _in_order(values, ("stress_max", "stress_min", "cycle"))
-    if np.median(rows["stress_max"] - rows["stress_min"]) <= 0:
-        raise InputError(
-            "The maximum stress is not above the minimum.",
-            "Check that the columns are not swapped and that compression is negative.",
-        )
-    blank = np.full(rows["cycle"].size, np.nan)
-    history = History(**{name: rows.get(name, blank) for name in _COLUMNS})
-    return Cycles(merged([history]), warnings=tuple(warnings))
-
-
-def _from_loops(values: Mapping[str, Array]) -> Cycles:
-    values = {
-        name: column
-        for name, column in values.items()
-        if name != "cycle" or np.isfinite(column).any()
-    }
-    if "cycle" in values:  # some exports write the number on a cycle's first row only
-        known = np.isfinite(values["cycle"])
-        values["cycle"] = values["cycle"][np.maximum.accumulate(np.arange(known.size) * known)]
-    rows, warnings = _in_order(values, [n for n in ("strain", "stress", "cycle") if n in values])
-    strain, stress, time = rows["strain"], rows["stress"], rows.get("time")
-    if time is not None and not np.isfinite(time).all():
-        time = None
-    pieces, counted = _cut(rows, time, warnings)
-    head = slice(_LONGEST_TRACE)
-    trace = Trace(
-        strain[head].copy(), stress[head].copy(), None if time is None else time[head].copy()
-    )
-    if not pieces:
-        return Cycles(History(), trace=trace, warnings=tuple(warnings))
-    numbers = np.unique(rows.get("cycle", [1]))
-    unbroken = counted and numbers[0] <= 1 and np.all(np.diff(numbers) == 1)
-    loops = {
-        piece.cycle: Loop(
-            piece.cycle,
-            strain[piece.rows],
-            stress[piece.rows],
-            None if time is None else time[piece.rows],
-            piece.closed,
-        )
-        for piece in sorted(pieces, key=lambda piece: (piece.closed, -piece.start))
-    }
-    table = np.array([_row(piece, strain[piece.rows], stress[piece.rows]) for piece in pieces])
-    history = merged([History(*table.T)])
-    _check_sense(history, [loop for loop in loops.values() if loop.closed])
-    ordered = tuple(loops[cycle] for cycle in sorted(loops))
-    return Cycles(
-        history, ordered, trace if unbroken else None, counted=counted, warnings=tuple(warnings)
-    )
-
-
-def _cut(
-    rows: Mapping[str, Array], time: Array | None, warnings: list[str]
-) -> tuple[list[cycles.Piece], bool]:
-    strain, stress, counter = rows["strain"], rows["stress"], rows.get("cycle")
-    counted = True
-    if counter is not None and np.ptp(counter) > 0:
-        pieces = cycles.by_counter(counter, strain, stress)
-    else:
-        pieces = cycles.by_reversals(strain, stress)
-        if counter is not None and len(pieces) <= 2:
-            pieces = cycles.by_counter(counter, strain, stress)
-        elif counter is not None:
-            warnings.append(
-                "The cycle column never changes, so cycles are counted from the strain."
-            )
-        counted = time is None or not cycles.has_gaps(pieces, time)
-    return pieces, counted
-
-
-def _row(piece: cycles.Piece, strain: Array, stress: Array) -> list[float]:
-    peaks = [piece.cycle, stress.max(), stress.min(), strain.max(), strain.min()]
-    if not piece.closed:
-        return [*peaks, np.nan, np.nan]
-    return [
-        *peaks,
-        measures.plastic_strain_range(strain, stress),
-        measures.plastic_energy(strain, stress),
-    ]
-
-
-def _check_sense(history: History, loops: Sequence[Loop]) -> None:
-    span = float(np.nanmedian(history.strain_max - history.strain_min))
-    if span >= _WIDEST_STRAIN_RANGE:
-        raise InputError(
-            f"The strain range is {number(100 * span, digits=3)} %, beyond any fatigue test.",
-            "Correct the unit in the header, or give --unit strain=%.",
-        )
-    middle = loops[len(loops) // 2]
-    if np.cov(middle.strain, middle.stress)[0, 1] < 0:
-        raise InputError(
-            "The stress falls as the strain rises, so one of them has the wrong sign.",
-            "Export both with tension positive.",
-        )
-    box = np.ptp(middle.strain) * np.ptp(middle.stress)
-    if measures.plastic_energy(middle.strain, middle.stress) < -0.05 * box:
-        raise InputError(
-            "The loops run backwards: they give energy out.",
-            "Check that the rows are oldest first and that strain and stress are not swapped.",
-        )

@@ -1,6 +1,9 @@
 """What reduction gives: specimens and fatigue limits, which are the subjects of fits."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Literal
 
 import numpy as np
 from pydantic import ConfigDict, Field
@@ -72,6 +75,23 @@ class Midlife(Record):
     total_energy: float | None = None
     elastic: bool = False
     """The loop's area is lost in its noise."""
+    mean_stress: float | None = None
+    mean_strain: float | None = None
+    shear_stress_amplitude: float | None = None
+    shear_strain_range: float | None = None
+    shear_energy: float | None = None
+    """The shear loop's area, which the plastic and total energies include."""
+    shear_phase: float | None = None
+    """Degrees by which the shear strain lags the axial strain."""
+
+
+class Thermal(Record):
+    """The temperature cycle of a thermomechanical test, in °C."""
+
+    low: float
+    high: float
+    phase: float | None
+    """Degrees by which the temperature lags the mechanical strain: 0 in phase, 180 out of it."""
 
 
 class Result(Subject):
@@ -99,18 +119,46 @@ class Result(Subject):
     cumulated_energy: float | None = None
     """MJ/m³"""
     variable_amplitude: bool = False
+    initiation: int | float | None = None
+    """Cycles to crack initiation: the sheet's, else the recording's."""
+    recorded_initiation: int | None = None
+    stabilisation: int | None = None
+    """The cycle from which the ranges stay within 2 % of those at mid-life."""
+    controlled: Literal["strain", "stress"] | None = None
+    """The signal that the recording shows to be held, where it shows one."""
+    mean_stress_relaxation: float | None = None
+    """MPa by which the mean stress falls from the first full cycle to mid-life."""
+    ratchet_rate: float | None = None
+    """Growth of the mean strain round mid-life under stress control, in mm/mm a cycle."""
+    values: Literal["engineering", "true"] | None = None
+    """The kind of stress and strain, where the files tell it."""
+    section: float | None = None
+    """mm² by which its force was divided."""
+    thermal: Thermal | None = None
+    proof_stress: float | None = None
+    """Rp0.2 of a tension test, MPa."""
+    tensile_strength: float | None = None
+    """Rm of a tension test, MPa."""
+    flags: tuple[str, ...] = ()
+    """Short names of the faults of quality that its warnings describe."""
     midlife: Midlife = Midlife()
 
 
 @dataclass(frozen=True, eq=False)
 class Loop:
-    """One cycle, in mm/mm, MPa and s. One that is not closed is shown but not measured."""
+    """One cycle, in mm/mm, MPa and s.
+
+    One that is not closed, or not that of a uniaxial test at one temperature, is shown but not
+    fitted.
+    """
 
     cycle: int
     strain: Array
     stress: Array
     time: Array | None = None
     closed: bool = True
+    others: Mapping[str, Array] = field(default_factory=dict)
+    """Its temperature, shear strain and shear stress, where they were recorded."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,6 +185,8 @@ class History:
     strain_min: Array = field(default_factory=_no_rows)
     plastic_strain_range: Array = field(default_factory=_no_rows)
     plastic_energy: Array = field(default_factory=_no_rows)
+    others: Mapping[str, Array] = field(default_factory=dict)
+    """Columns that only some tests have, such as frequency and crack length."""
 
 
 class Specimen(Result):
@@ -164,3 +214,5 @@ class Skipped(Record):
 
     file: str
     reason: str
+    question: Path | None = Field(default=None, exclude=True)
+    """Its path, where an answer from the user would make it usable."""

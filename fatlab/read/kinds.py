@@ -1,0 +1,90 @@
+"""What a Grid holds, told from its header."""
+
+import itertools
+
+from fatlab.errors import InputError
+from fatlab.read import tables
+from fatlab.read.bare_units import STRAINS, STRESSES
+from fatlab.read.columns import Header
+from fatlab.read.content import Holds
+from fatlab.read.grid import Grid
+from fatlab.read.numbers import is_number
+from fatlab.read.recordings import COUNTERS
+from fatlab.wording import listing
+
+_STRAINED = (*STRAINS, "travel", "crosshead_strain")
+_LOADED = (*STRESSES, "force")
+
+
+def table_kind(grid: Grid, header: Header) -> tables.Kind | None:
+    has = header.has
+    if has(*tables.TENSOR):
+        return "load path"
+    if has("time") and has(*_LOADED) and not has(*tables.OUTCOMES, "specimen"):
+        return None
+    strained = has(*_STRAINED)
+    if strained and has(*_LOADED) and not _lists_specimens(grid, header):
+        return None
+    if has(*(level for level in tables.LEVELS if level != "stress_amplitude"), "plastic_strain"):
+        return None if _has_peaks(header) and not _lists_specimens(grid, header) else "specimens"
+    if has("sigma_a", "tau_a") or (has("loading") and has("amplitude", "stress_amplitude")):
+        return "specimens" if has(*tables.OUTCOMES, "cycles") else "fatigue limits"
+    if has(*tables.OUTCOMES, "life_or_reversals") or _lists_specimens(grid, header):
+        return "specimens"
+    if strained and has("cycles") and not has("time", *_LOADED):
+        return "specimens"
+    if strained or _has_peaks(header) or has("time", "cycle"):
+        return None
+    described = has("specimen", "file") and len(header.candidates) > 1
+    return (
+        "specimens"
+        if described or (has("cycles") and has("stress_amplitude", "amplitude", "stress"))
+        else None
+    )
+
+
+def _has_peaks(header: Header) -> bool:
+    has = header.has
+    return has(*COUNTERS) and has("stress_max", "force_max") and has("stress_min", "force_min")
+
+
+def _lists_specimens(grid: Grid, header: Header) -> bool:
+    """Whether each row is another specimen."""
+    if header.has("cycle", "cycle_label") or (header.has("time") and not header.has("life")):
+        return False
+    if header.has(*tables.OUTCOMES, "life_or_reversals"):
+        return True
+    if not header.has("specimen"):
+        return False
+    index = header.candidates["specimen"][0][0]
+    names = [row[index].strip() for _, row in itertools.islice(grid.lines(), 5) if index < len(row)]
+    return len(set(names)) == len(names) and not all(name.isdigit() for name in names)
+
+
+def recording_kind(grid: Grid, header: Header) -> Holds:
+    has = header.has
+    if has(*_STRAINED) and has(*_LOADED):
+        return "loops"
+    if _has_peaks(header):
+        return "peaks"
+    if has(*_LOADED) and has("time", "position", *COUNTERS):
+        return "stress history"
+    if has(*STRAINS):
+        return "strain history"
+    if has("torque", "shear_stress"):
+        raise InputError(
+            "The file has torsion but no axial force or stress.",
+            "Export the axial channels too, even if they stay at zero.",
+        )
+    lacking = "no strain" if has(*_LOADED) else "no strain, stress, life or fatigue limit"
+    rows = [cells for _, cells in itertools.islice(grid.lines(), 20)]
+    found = f"The header has {lacking} that fatlab knows; it reads " + listing(
+        (repr(title[:30]) for title in header.titles), most=8
+    )
+    raise InputError(
+        f"{found}." if grid.heading.line else "The file has numbers but no header.",
+        "If it holds test data, name the columns, as in --column strain=HEADER or "
+        "--column 'strain=column 2'.",
+        line=grid.heading.line,
+        asks=len(rows) == 20 and all(sum(map(is_number, row)) > 1 for row in rows),
+    )

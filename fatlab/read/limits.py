@@ -1,0 +1,18 @@
+"""Sizes past which a file is refused. Each is far above what a test lab brings."""
+
+COLUMNS = 2_000
+LINE_BYTES = 1 << 20
+HEAD_LINES = 500
+"""Lines in which the header is looked for."""
+TABLE_ROWS = 200_000
+TEXT_BYTES = 200 << 30
+WORKBOOK_BYTES = 1 << 30
+"""Unpacked."""
+WORKBOOK_EXPANSION = 200
+"""Unpacked over packed size, for workbooks of more than 50 MB unpacked."""
+SHEET_CELLS = 50_000_000
+SHEETS = 1_000
+FOLDER_DEPTH = 64
+FILES = 100_000
+CYCLE_ROWS = 8_000_000
+"""Rows in which no cycle ends."""

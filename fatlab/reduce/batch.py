@@ -1,0 +1,112 @@
+"""Reduce all the recordings of a campaign, and regroup those that their names group wrongly."""
+
+import itertools
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+
+from fatlab.errors import InputError
+from fatlab.files import Progress
+from fatlab.reduce.facts import facts_of
+from fatlab.reduce.intake import Intake
+from fatlab.reduce.join import SheetRow, Test, join, own_name
+from fatlab.reduce.one_test import Reduced, SeveralTests, Task, reduce_test
+from fatlab.reduce.specimen import Specimen
+from fatlab.reduce.workers import Workers
+
+_NUMBERED = re.compile(r"(.+?)(?:[\W_]+\d{1,4}\)?|(?<=\d)[\W_]*[a-z])", re.IGNORECASE)
+
+
+def reduce_tests(
+    intake: Intake, workers: Workers, progress: Progress
+) -> tuple[list[Specimen], list[SheetRow]]:
+    """The specimens, and the rows of the sheets that none of them took."""
+    rows = intake.rows("specimens")
+
+    def reduced(tests: Sequence[Test]) -> dict[Test, Reduced]:
+        done, tasks = {}, {}
+        for test in tests:
+            try:
+                tasks[test] = _task(test, intake, has_sheets=bool(rows))
+            except InputError as error:
+                done[test] = Reduced(skipped=dict.fromkeys(range(len(test.files)), error))
+        results = workers.each(
+            reduce_test, [*tasks.values()], lambda share, t: progress(share, f"Reducing {t.name}")
+        )
+        return done | dict(zip(tasks, results, strict=True))
+
+    results = reduced(join(intake.recordings, rows))
+    regrouped = [*_split(results), *_chained(results, rows)]
+    taken = {file for test in regrouped for file in test.files}
+    results = {test: result for test, result in results.items() if test.files[0] not in taken}
+    results |= reduced(regrouped)
+    for test, result in results.items():
+        for index, fault in sorted(result.skipped.items()):
+            intake.skip(test.files[index].label, test.files[index].path, fault)
+    used = {row for test, result in results.items() if result.specimen for row in test.rows}
+    specimens = [result.specimen for result in results.values() if result.specimen]
+    return specimens, [row for row in rows if row not in used]
+
+
+def _task(test: Test, intake: Intake, *, has_sheets: bool) -> Task:
+    facts = facts_of(test, intake.options.facts)
+    warnings = test.warnings + [text for row in test.rows for text in row.file.content.warnings]
+    if has_sheets and not test.rows and not any("fits several" in text for text in warnings):
+        warnings.append("No row of a specimen sheet has its name.")
+    sheets = [row.file.name for row in test.rows]
+    return Task(test.name, test.files, facts, sheets, warnings, intake.options.temperature)
+
+
+def _split(results: dict[Test, Reduced]) -> list[Test]:
+    """Tests that share a name, as from one template, go by the names of their files."""
+    tests = []
+    for test, result in results.items():
+        if test.rows or not any(isinstance(e, SeveralTests) for e in result.skipped.values()):
+            continue
+        note = f"Several tests are named '{test.name}', so each goes by the name of its file."
+        named: dict[str, Test] = {}
+        for file in test.files:
+            name = own_name(file) if own_name(file) != test.name else file.label
+            named.setdefault(name, Test(name, [], warnings=[note])).files.append(file)
+        tests += named.values()
+    return tests
+
+
+def _chained(results: dict[Test, Reduced], rows: Sequence[SheetRow]) -> list[Test]:
+    """`A1_1` and `A1_2` are one test if the second's cycles carry on from the first's.
+
+    They are one too if a sheet names `A1` and neither of them, and no other file is `A1`.
+    """
+    stems: dict[str, list[Test]] = defaultdict(list)
+    for test in results:
+        if not test.rows:
+            found = _NUMBERED.fullmatch(test.name)
+            stems[found[1] if found else test.name].append(test)
+    claimed = {row for test in results for row in test.rows}
+    chains = []
+    for stem, tests in stems.items():
+        if len(tests) < 2:
+            continue
+        spans = sorted(_span(results[test]) for test in tests)
+        carry_on = all(
+            0 < a[0] < b[0] and 0 <= b[0] - a[1] <= 2 for a, b in itertools.pairwise(spans)
+        )
+        files = [
+            replace(
+                file, content=replace(file.content, facts={**file.content.facts, "specimen": stem})
+            )
+            for test in tests
+            for file in test.files
+        ]
+        whole = join(files, [row for row in rows if row not in claimed])
+        if len(whole) == 1 and (carry_on or whole[0].rows):
+            whole[0].files = [file for test in tests for file in test.files]
+            chains += whole
+    return chains
+
+
+def _span(result: Reduced) -> tuple[float, float]:
+    if result.specimen is None or not (cycles := result.specimen.history.cycle).size:
+        return 0, 0
+    return max(cycles[0], 1), cycles[-1]

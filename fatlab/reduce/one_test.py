@@ -1,0 +1,167 @@
+"""Reduce the recordings of one test. This is the work that is spread over the cores."""
+
+import itertools
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from fatlab.errors import InputError
+from fatlab.read.content import Fact, Recording
+from fatlab.read.options import Options
+from fatlab.reduce.history import merged, mirrored
+from fatlab.reduce.join import File, is_part
+from fatlab.reduce.life import find_life
+from fatlab.reduce.recorded import specimen_of_cycles
+from fatlab.reduce.series import Cycles, cycles_of
+from fatlab.reduce.specimen import History, Specimen
+from fatlab.wording import listing
+
+Series = tuple[File[Recording], ...]
+
+
+class SeveralTests(InputError):
+    """Files of one name turn out not to be one test."""
+
+
+@dataclass(frozen=True)
+class Task:
+    name: str
+    files: Sequence[File[Recording]]
+    facts: Mapping[str, Fact]
+    sheets: Sequence[str]
+    warnings: Sequence[str]
+    temperature: float | None
+    """For a test that tells none."""
+
+
+@dataclass
+class Reduced:
+    specimen: Specimen | None = None
+    """Its sources have no checksums yet."""
+    skipped: dict[int, InputError] = field(default_factory=dict)
+    """By the file's place in the task."""
+
+
+def reduce_test(task: Task, report: Callable[[float], None]) -> Reduced:
+    reduced = Reduced()
+    try:
+        warnings = [*task.warnings]
+        cut = _cut(task, reduced, warnings, report, "none")
+        if not cut:
+            return reduced
+        options = next(iter(cut))[0].content.options
+        if _is_upside_down(list(cut.values()), options):
+            warnings.append(
+                "Only its negative peak falls at the end, so compression is taken to be recorded "
+                "as positive, and both signs are reversed. If not, give --reverse none."
+            )
+            cut = _cut(task, reduced, warnings, report, "both")
+        facts, parts = dict(task.facts), list(cut.values())
+        if task.temperature is not None and all(part.temperature is None for part in parts):
+            facts.setdefault("temperature", task.temperature)
+        sources = dict.fromkeys([*(f.name for series in cut for f in series), *task.sheets], "")
+        reduced.specimen = specimen_of_cycles(task.name, parts, facts, sources, warnings, options)
+    except InputError as error:
+        reduced.skipped = dict.fromkeys(range(len(task.files)), error) | reduced.skipped
+    return reduced
+
+
+def _cut(
+    task: Task, reduced: Reduced, warnings: list[str], report: Callable[[float], None], reverse: str
+) -> dict[Series, Cycles]:
+    cut = {}
+    for series in _series(task, reduced):
+        names = listing(file.label for file in series)
+        try:
+            cut[series] = cycles_of(
+                [f.content for f in series], task.facts, report, reverse=reverse
+            )
+        except InputError as error:
+            reduced.skipped |= {task.files.index(file): error for file in series}
+            warnings.append(f"Its file {names} is not used: {error.reason}")
+            continue
+        if series[1:]:
+            warnings.append(f"{names} are read as one test, in that order.")
+            if not any(map(is_part, series)):
+                _check_seams(cut[series], names, task.name)
+    for (a, first), (b, second) in itertools.combinations(cut.items(), 2):
+        shared = np.intersect1d(first.history.cycle, second.history.cycle)
+        if a[0].content.holds == b[0].content.holds and shared.size:
+            raise _several(
+                f"{a[0].label} and {b[0].label} both hold cycle {shared[0]:.0f}", task.name
+            )
+    return cut
+
+
+def _series(task: Task, reduced: Reduced) -> list[Series]:
+    """The files with the same channels, in the order of the test. Peaks come first."""
+    alike: dict[object, list[File[Recording]]] = defaultdict(list)
+    for index, file in enumerate(task.files):
+        group = alike[file.content.holds, frozenset(file.content.start)]
+        twin = next((other for other in group if _same_start(file, other)), None)
+        if twin and not (is_part(file) or is_part(twin)):
+            cause = f"It starts with the same rows as {twin.label}."
+            reduced.skipped[index] = InputError(cause, "It counts once.")
+        else:
+            group.append(file)
+    ordered = [tuple(_in_order(group)) for group in alike.values()]
+    return sorted(ordered, key=lambda series: series[0].content.holds != "peaks")
+
+
+def _same_start(a: File[Recording], b: File[Recording]) -> bool:
+    pairs = [(values, b.content.start[name]) for name, values in a.content.start.items()]
+    return all(x.size == y.size and np.allclose(x, y, 1e-4, 1e-9, True) for x, y in pairs)
+
+
+def _in_order(files: list[File[Recording]]) -> list[File[Recording]]:
+    """By their first cycle or time where these tell, else by name."""
+    for name, step in (("cycle", 3), ("time", 5)):
+        firsts = [file.content.start.get(name, np.empty(0))[:1] // step for file in files]
+        if len(np.unique(np.concatenate(firsts))) == len(files) > 1:
+            return [files[i] for i in np.argsort(np.concatenate(firsts))]
+    return files
+
+
+def _check_seams(cut: Cycles, names: str, name: str) -> None:
+    """Files that are not named as parts must carry on at one level, with no failure between."""
+    history = cut.history
+    for seam in cut.seams:
+        row = int(np.searchsorted(history.cycle, seam, side="right"))
+        if not 0 < row < history.cycle.size:
+            raise _several(f"{names} have no cycle numbers that join them", name)
+        before = History(history.cycle[:row], history.stress_max[:row], history.stress_min[:row])
+        stress, strain = (
+            history.stress_max - history.stress_min,
+            history.strain_max - history.strain_min,
+        )
+        span = strain if np.isfinite(strain).all() else stress
+        level, after = np.median(span[row // 2 : row]), np.median(span[row : 2 * row])
+        if abs(after - level) > 0.1 * level or not find_life(before).runout:
+            raise _several(f"{names} each start at the first cycle", name)
+
+
+def _several(cause: str, name: str) -> InputError:
+    return SeveralTests(
+        f"{cause} of '{name}'.",
+        "If they are several specimens, name them differently. If one continues the other, end "
+        "their names in 'part1' and 'part2'.",
+    )
+
+
+def _is_upside_down(parts: Sequence[Cycles], options: Options) -> bool:
+    """A crack takes load off the tensile peak, never off the compressive one alone."""
+    histories = [part.history for part in parts if part.history.cycle.size and part.counted]
+    if options.reverse or not histories or any(part.shear_leads for part in parts):
+        return False
+    history = merged(histories)
+    if history.cycle.size < 10 or np.median(history.stress_max) <= 0:
+        return False
+    end = history.stress_min[-3:].max()
+    if end < 0.85 * np.median(history.stress_min):
+        return False
+    other = find_life(mirrored(history))
+    steady = history.stress_max[history.cycle <= other.cycles]
+    held = abs(steady[-1] - np.median(steady)) < 0.1 * np.median(steady)
+    return bool(other.confirmed and "ratio" in other.rule and held and find_life(history).runout)

@@ -1,0 +1,207 @@
+"""A series of files that continue one another, as a row a cycle and whole loops."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fatlab.errors import InputError
+from fatlab.laws import loop as measures
+from fatlab.read.content import Fact, Recording
+from fatlab.read.options import failure_rule
+from fatlab.reduce import cycles
+from fatlab.reduce.cutter import Cutter
+from fatlab.reduce.history import history_of, merged
+from fatlab.reduce.signals import Rows, Signals, Values
+from fatlab.reduce.specimen import History, Loop, Trace
+from fatlab.reduce.stream import Stream, joined
+from fatlab.reduce.tension import Tension, tension_of
+from fatlab.units import Array
+from fatlab.wording import number
+
+_WIDEST_SWING = 30.0
+_WIDEST_DRIFT = 50.0
+_WIDEST_STRAIN_RANGE = 0.5
+_STRONGEST = 1e4
+_LONGEST_TRACE = 200_000
+_WORKING_COLUMNS = ("closed", "rows", "span", "pause", "period", "temperature", "coldest")
+
+
+@dataclass(frozen=True)
+class Cycles:
+    history: History
+    loops: tuple[Loop, ...] = ()
+    trace: Trace | None = None
+    tension: Tension | None = None
+    temperature: float | None = None
+    swing: tuple[float, float] | None = None
+    """The least and greatest temperature, where it cycles."""
+    counted: bool = True
+    """The cycle numbers are those of the test, not just those of the stored loops."""
+    shear_leads: bool = False
+    from_crosshead: bool = False
+    values: Values | None = None
+    section: float | None = None
+    seams: tuple[float, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
+def cycles_of(
+    recordings: Sequence[Recording],
+    facts: Mapping[str, Fact],
+    report: Callable[[float], None],
+    *,
+    reverse: str = "none",
+) -> Cycles:
+    """`reverse` holds for the recordings whose own options do not say."""
+    files = [(r, Signals(r, facts, r.options.reverse or reverse)) for r in recordings]
+    stream, signals = Stream(files, report), files[0][1]
+    if recordings[0].holds == "peaks":
+        cut = _from_peaks(stream)
+    else:
+        with_moduli = failure_rule(recordings[0].options.failure)[0] == "modulus-ratio"
+        cut = _from_rows(stream, Cutter(with_moduli=with_moduli), signals)
+    stresses = np.concatenate([cut.history.stress_max, -cut.history.stress_min])
+    if cut.tension:
+        stresses = np.array([cut.tension.tensile_strength])
+    if (peak := stresses.max(initial=0)) > _STRONGEST:
+        raise InputError(
+            f"The stress reaches {number(peak)} MPa, which no material bears.",
+            "Check its unit (--unit stress=UNIT) and the cross-section.",
+            asks=True,
+        )
+    read = [text for recording, own in files for text in (*recording.warnings, *own.warnings)]
+    return replace(
+        cut,
+        values=signals.values,
+        section=signals.section,
+        from_crosshead=signals.from_crosshead,
+        seams=tuple(stream.seams),
+        warnings=(*read, *stream.warnings, *cut.warnings),
+    )
+
+
+def _from_peaks(stream: Stream) -> Cycles:
+    rows = joined([window for window, _ in stream.windows()])
+    if np.median(rows["stress_max"] - rows["stress_min"]) <= 0:
+        raise InputError(
+            "The maximum stress is not above the minimum.",
+            "Check that the columns are not swapped and that compression is negative.",
+        )
+    readings = rows.pop("temperature", np.empty(0))
+    # Where a ramp and the first cycle share a number, the later row is the cycle.
+    history = merged([history_of({name: column[::-1] for name, column in rows.items()})])
+    _check_strain_range(history)
+    return _with_temperature(Cycles(history), readings, readings, compensated=False)
+
+
+def _from_rows(stream: Stream, cutter: Cutter, signals: Signals) -> Cycles:
+    for window, is_last in stream.windows():
+        cutter.add(window, is_last=is_last)
+    table, loops = cutter.result()
+    first, warnings = cutter.first, cutter.warnings
+    trace = _trace(first)
+    if not _is_cyclic(table):
+        readings = first.get("temperature", np.empty(0))
+        tension = tension_of(first, true=signals.values == "true")
+        cut = Cycles(History(), trace=trace, tension=tension, warnings=tuple(warnings))
+        return _with_temperature(cut, readings, readings, compensated=False)
+    numbers = np.unique(first["cycle"] if cutter.by_counter else [1])
+    counted = not _has_gaps(table)
+    unbroken = counted and numbers[0] <= 1 and np.all(np.diff(numbers) == 1)
+    # Of two pieces with one number, a closed one comes first.
+    places = np.flatnonzero(cycles.whole(table["span"], table["closed"] > 0))
+    places = places[np.lexsort((-table["closed"][places], table["cycle"][places]))]
+    places = places[np.diff(table["cycle"][places], prepend=-np.inf) > 0]
+    table = {name: column[places] for name, column in table.items()}
+    kept = [loops[place] for place in places[np.isin(places, list(loops))].tolist()]
+    history = history_of({k: v for k, v in table.items() if k not in _WORKING_COLUMNS})
+    cut = Cycles(
+        history,
+        tuple(kept) if table["closed"].any() else (),
+        trace if unbroken and "shear_max" not in table else None,
+        counted=counted,
+        shear_leads=cutter.shear_leads,
+        warnings=tuple(warnings),
+    )
+    hot, cold = (table.get(name, np.empty(0)) for name in ("temperature", "coldest"))
+    cut = _with_temperature(cut, hot, cold, compensated=signals.compensated)
+    _check_strain_range(history)
+    if (closed := [loop for loop in cut.loops if loop.closed]) and not cutter.shear_leads:
+        _check_sense(closed[len(closed) // 2])
+    return cut
+
+
+def _is_cyclic(table: Rows) -> bool:
+    """Whether a loop closes, or so many cycles follow one another that their peaks serve."""
+    if not table or not table["span"].any():
+        return False
+    coarse = np.median(table["rows"]) < cycles.FEWEST_POINTS
+    return bool(table["closed"].any() or table["cycle"].size >= (3 if coarse else 10))
+
+
+def _trace(rows: Rows) -> Trace | None:
+    if "strain" not in rows:
+        return None
+    strain, stress = (rows[name][:_LONGEST_TRACE].copy() for name in ("strain", "stress"))
+    time = rows["time"][:_LONGEST_TRACE].copy() if "time" in rows else None
+    return Trace(strain, stress, time if time is not None and np.isfinite(time).all() else None)
+
+
+def _has_gaps(table: Rows) -> bool:
+    """Whether the clock jumps by more than a cycle, so that some cycles were not stored."""
+    if "pause" not in table or not (timed := np.isfinite(table["period"])).any():
+        return False
+    period, pause = table["period"][timed], table["pause"][timed]
+    if np.median(table["rows"]) < cycles.FEWEST_POINTS:
+        period = period + np.median(pause)
+    return bool(np.median(period) > 0 and pause.max() > 0.9 * np.median(period))
+
+
+def _with_temperature(cut: Cycles, hot: Array, cold: Array, *, compensated: bool) -> Cycles:
+    """`hot` and `cold` are the extremes of each cycle."""
+    hot, cold = hot[np.isfinite(hot)], cold[np.isfinite(cold)]
+    if not hot.size:
+        return cut
+    cycling = np.median(hot - cold) > _WIDEST_SWING
+    low, middle, high = np.percentile((hot + cold) / 2, [10, 50, 90])
+    if cycling:
+        low, high = np.median(cold), np.median(hot)
+    if cycling and compensated:
+        return replace(cut, swing=(round(float(low), 1), round(float(high), 1)), trace=None)
+    if cycling or high - low > _WIDEST_DRIFT:
+        subtract = "Give --expansion PER_K or a column 'thermal strain [%]'. " if cycling else ""
+        raise InputError(
+            f"The temperature runs from {low:.0f} to {high:.0f} °C, so the test is not isothermal "
+            "and its strain holds thermal expansion.",
+            f"{subtract}If it is not the specimen's temperature, give --column temperature=none.",
+            asks=True,
+        )
+    low, high = min(low, np.median(cold)), max(high, np.median(hot))
+    drift = [f"The temperature varies from {low:.0f} to {high:.0f} °C."] if high - low > 10 else []
+    return replace(cut, temperature=round(float(middle), 1), warnings=(*cut.warnings, *drift))
+
+
+def _check_strain_range(history: History) -> None:
+    spans = history.strain_max - history.strain_min
+    if np.isfinite(spans).any() and (span := np.nanmedian(spans)) >= _WIDEST_STRAIN_RANGE:
+        raise InputError(
+            f"The strain range is {number(100 * span, digits=3)} %, beyond any fatigue test.",
+            "If the values are per cent, give --unit strain=%.",
+            asks=True,
+        )
+
+
+def _check_sense(loop: Loop) -> None:
+    if np.cov(loop.strain, loop.stress)[0, 1] < 0:
+        raise InputError(
+            "The stress falls as the strain rises, so one of them has the wrong sign.",
+            "Say which has compression positive, with --reverse stress or --reverse strain.",
+            asks=True,
+        )
+    box = np.ptp(loop.strain) * np.ptp(loop.stress)
+    if not loop.others and measures.plastic_energy(loop.strain, loop.stress) < -0.05 * box:
+        raise InputError(
+            "The loops run backwards: they give energy out.",
+            "Check that the rows are oldest first and that strain and stress are not swapped.",
+        )
