@@ -67,7 +67,7 @@ def find_heading(top: Mapping[str, Sequence[Cells]], layout: Layout, options: Op
             worded = len(names) == sum(map(bool, cells))
             score = (long and _is_even(below[1:], cells), hits, worded, len(cells) * (hits == 1))
             if score > best and (
-                worded if layout.rows else _heads_rows(cells, below[:6], separator)
+                worded if layout.rows else _heads_rows(cells, below[:6], separator, hits)
             ):
                 best, found = (
                     score,
@@ -119,7 +119,7 @@ def _is_even(rows: Sequence[Cells], header: Cells) -> bool:
     return len(shapes) == 1 and all(1 < len(row) <= len(header) for row in rows)
 
 
-def _heads_rows(header: Cells, rows: Sequence[Cells], separator: str) -> bool:
+def _heads_rows(header: Cells, rows: Sequence[Cells], separator: str, hits: int) -> bool:
     """Whether this line heads a table, and is not a sentence or a fact above one."""
     if not rows:
         return not separator.startswith(" ")
@@ -127,7 +127,8 @@ def _heads_rows(header: Cells, rows: Sequence[Cells], separator: str) -> bool:
     if separator.startswith(" ") or len(header) == 1:
         least = len(header) if separator == " " else min(len(header), 2)
         return 2 * sum(least <= len(row) <= len(header) for row in numeric) >= len(rows)
-    return 2 * len(numeric) >= len(rows) or all(1 < len(row) <= len(header) for row in rows)
+    fits = all((hits > 1 or len(row) > 1) and len(row) <= len(header) for row in rows)
+    return fits or 2 * len(numeric) >= len(rows)
 
 
 def _above_numbers(top: Mapping[str, Sequence[Cells]], options: Options) -> tuple[str, int]:

@@ -148,6 +148,8 @@ def open_text(path: Path, options: Options) -> Delimited:
         raise _too_long()
     marks = [mark for mark in _NAMES if options.separator in (None, _NAMES[mark])]
     marks = [mark for mark in marks if mark in text or mark == marks[0]]
+    if layout.rows and "\t" in marks:  # its rows are not at hand to tell tabs from spaces
+        marks = [mark for mark in marks if mark not in _WORDS]
     heading = find_heading(
         {mark: [_split(line, mark) for line in lines] for mark in marks}, layout, options
     )

@@ -121,7 +121,7 @@ class Vocabulary:
 
     def _named(self, name: str, unit: str | None) -> Match | None:
         key = self.key(name)
-        if key in _NEED_A_UNIT or key not in self._channels:
+        if not key or key in _NEED_A_UNIT or key not in self._channels:
             return None
         return Match(*self._channels[key][0], unit)
 

@@ -15,7 +15,7 @@ from fatlab.reduce.stream import joined, length
 
 ENDS = 50
 """Loops that are kept at each end of a long test."""
-_MOST_LOOPS = 4_000
+_MOST_LOOPS = 2_000
 _MOST_POINTS = 3_000_000
 _IDLE = 0.05
 _OTHERS = ("temperature", "shear_strain", "shear_stress")
@@ -30,6 +30,7 @@ class Cutter:
         self.shear_leads = False
         self._with_moduli = with_moduli
         self._halves = self._twisted = False
+        self._timed = True
         self._reversals = cycles.Reversals()
         self._waiting: list[Rows] = []
         self._enough = 0
@@ -150,6 +151,7 @@ class Cutter:
     def _keep(self, rows: Rows, pieces: Pieces) -> None:
         """The first loops, and every n-th, with n doubled as often as memory demands."""
         first, self._count = self._count, self._count + len(pieces)
+        self._timed = self._timed and "time" in rows and not np.isnan(rows["time"].sum())
         self._latest.append((first, rows, pieces))
         if "strain" not in rows:
             return
@@ -166,13 +168,12 @@ class Cutter:
 
     def _loop(self, rows: Rows, pieces: Pieces, index: int) -> Loop:
         at = slice(pieces.start[index], pieces.stop[index])
-        time = rows["time"][at].copy() if "time" in rows else None
         others = _OTHERS if self._twisted else _OTHERS[:1]
         return Loop(
             int(pieces.cycle[index]),
             rows["strain"][at].copy(),
             rows["stress"][at].copy(),
-            None if time is None or np.isnan(time.sum()) else time,
+            rows["time"][at].copy() if self._timed else None,
             bool(pieces.closed[index]),
             {name: rows[name][at].copy() for name in others if name in rows},
         )

@@ -12,7 +12,7 @@ from fatlab.reduce.specimen import History
 from fatlab.units import Array
 
 CLEAR_FALL = 0.05
-FIRST_FALL = 0.01
+FIRST_FALL = 0.005
 _STABLE_PART = (0.2, 0.6)
 _TREND, _HALF_LIFE, _HIGHEST = "its stabilised trend", "its value at half life", "its highest value"
 # What falls, and from what.
@@ -157,10 +157,14 @@ def _by_crack(history: History, length: float) -> Life:
 
 
 def _initiation(fall: _Fall, life: int) -> int | None:
-    """The cycle from which the signal stays 1 % below its trend, and clear of its noise."""
-    before = fall.cycles <= life
-    cycles, fallen = fall.cycles[before], fall.share[before] > max(FIRST_FALL, 2 * fall.noise)
-    if not (cycles.size and fallen[-1]) or fallen.all():
+    """The cycle from which the signal stays below its trend, by 0.5 % and clear of its noise."""
+    if not (before := fall.cycles <= life).any():
+        return None
+    cycles, share = fall.cycles[before], fall.share[before]
+    width = 1 + 2 * min(cycles.size // 100, 50)  # 2 % of the life
+    share = np.convolve(np.pad(share, width // 2, mode="edge"), np.ones(width) / width, "valid")
+    fallen = share > max(FIRST_FALL, 2 * fall.noise / np.sqrt(max(width / 4, 1)))
+    if not fallen[-1] or fallen.all():
         return None
     row = cycles.size - int(np.argmin(fallen[::-1]))
     return int(cycles[row]) if cycles[row] - cycles[row - 1] <= max(0.05 * life, 1) else None

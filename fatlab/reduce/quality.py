@@ -11,9 +11,10 @@ from fatlab.reduce.specimen import History, Loop, Midlife
 from fatlab.units import Array
 
 FEWEST_POINTS = 20
-_OFF_TARGET = 0.05
+_ON_TARGET = (0.95, 1.10)  # noise and serrations only ever widen a range
 _MODULUS_DRIFT = 0.10
 _UNSETTLED = 0.05
+_SOFTEST_METAL = 100.0
 _SLIP = 0.08
 
 
@@ -22,7 +23,7 @@ def amplitude(midlife: Midlife, facts: Mapping[str, Fact], control: str | None) 
     name = "stress" if control == "stress" else "strain"
     asked = float(facts.get(f"{name}_range", 2 * float(facts.get(f"{name}_amplitude", 0))))
     reached = 2 * (midlife.stress_amplitude or 0) if name == "stress" else midlife.strain_range
-    if not (asked and reached) or abs(reached / asked - 1) <= _OFF_TARGET:
+    if not (asked and reached) or _ON_TARGET[0] <= reached / asked <= _ON_TARGET[1]:
         return None
     verdict = "not reached" if reached < asked else "exceeded"
     return (
@@ -125,7 +126,8 @@ def upside_down(midlife: Midlife, values: str | None) -> str | None:
     span, mean, stress = midlife.strain_range, midlife.mean_strain, midlife.mean_stress
     if values != "engineering" or span is None or mean is None or stress is None:
         return None
-    if span < 0.03 or abs(mean) > 0.05 * span or stress < 0.01 * (midlife.stress_amplitude or 0):
+    size = midlife.stress_amplitude or 0
+    if span < 0.03 or abs(mean) > 0.05 * span or stress < 0.01 * size or size < _SOFTEST_METAL:
         return None
     return (
         "The force is greater in tension than in compression, which at this strain suggests that "
