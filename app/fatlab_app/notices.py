@@ -14,11 +14,11 @@ class Banner(QFrame):
         super().__init__()
         self.text = markup.label(wrap=True)
         self.text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        self.facts, close = QPushButton("Give facts…"), QPushButton("Dismiss")
+        self.answer, close = QPushButton("Import settings…"), QPushButton("Dismiss")
         close.clicked.connect(self.hide)
         layout = QHBoxLayout(self)
         layout.addWidget(self.text, 1)
-        layout.addWidget(self.facts)
+        layout.addWidget(self.answer)
         layout.addWidget(close)
         self.hide()
         self._session = session
@@ -30,15 +30,16 @@ class Banner(QFrame):
         colour, background = theme.caution()
         self.setStyleSheet(f"QFrame {{ color: {colour}; background: {background} }}")
         self.text.setText(problem if len(problem) < _LONGEST else f"{problem[:_LONGEST]}…")
-        self.facts.setVisible("--" in problem)
+        self.answer.setVisible("--" in problem)
         self.show()
 
     def _on_opened(self) -> None:
         """A file that was passed over must not go unseen."""
         assert self._session.state
         if skipped := self._session.state.study.skipped:
+            first = next((entry for entry in skipped if entry.question), skipped[0])
             more = f" (The Specimens page lists {len(skipped) - 1} more.)" if skipped[1:] else ""
-            self.say(f"Not used: {skipped[0].file}: {skipped[0].reason}{more}")
+            self.say(f"Not used: {first.file}: {first.reason}{more}")
 
 
 class Status(QStatusBar):

@@ -4,7 +4,7 @@ import contextlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 from PySide6.QtCore import QObject, Signal
 
@@ -17,7 +17,9 @@ from fatlab_app.jobs import Job, Jobs
 
 if TYPE_CHECKING:
     from fatlab import Card, Study
+    from fatlab.reduce.specimen import Skipped
 
+T = TypeVar("T")
 Edit = Callable[["Study"], "Study"]
 
 
@@ -43,6 +45,7 @@ class Session(QObject):
     selected = Signal()
     told = Signal(str)
     refused = Signal(str)
+    questioned = Signal()
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
@@ -51,6 +54,8 @@ class Session(QObject):
         self.selection = ""
         self.asked = Inputs()
         """What was opened last, even if it could not be read."""
+        self.questions: tuple[Path, ...] = ()
+        """Those of its files that an answer from the user would make usable."""
         self._ahead: tuple[Study, tuple[Edit, ...]] | None = None
         """The study with the edits whose fits are still being made."""
         self._opening: Job | None = None
@@ -64,15 +69,31 @@ class Session(QObject):
         same = keep_edits and self.state and set(self.state.inputs.paths) <= set(paths)
         edits = self._ahead[1] if self._ahead and same else ()
         arguments = vars(inputs.options)
+        skipped: list[Skipped] = []
 
         def work(progress: Progress) -> State:
-            study = fatlab.Study.open(*paths, **arguments, progress=_part(progress, 0, 0.7))
+            from fatlab.reduce.campaign import NothingUsable
+
+            try:
+                study = fatlab.Study.open(*paths, **arguments, progress=_part(progress, 0, 0.7))
+            except NothingUsable as error:
+                skipped.extend(error.skipped)
+                raise
+            skipped.extend(study.skipped)
             for edit in edits:
                 with contextlib.suppress(InputError):  # its specimen is gone
                     study = edit(study)
             return State(inputs, study, study.card(_part(progress, 0.7, 1)), edits)
 
-        self._opening = self.jobs.start(Job(work, self._on_opened, self._on_failed))
+        def then(show: Callable[[T], None]) -> Callable[[T], None]:
+            def shown(result: T) -> None:
+                self.questions = tuple(dict.fromkeys(s.question for s in skipped if s.question))
+                show(result)
+                self.questioned.emit()
+
+            return shown
+
+        self._opening = self.jobs.start(Job(work, then(self._on_opened), then(self._on_failed)))
 
     def edit(self, edit: Edit) -> None:
         if self.state is None or self._ahead is None or self._opening:

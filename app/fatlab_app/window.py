@@ -19,9 +19,10 @@ from PySide6.QtWidgets import (
 )
 
 from fatlab import __version__
+from fatlab.errors import InputError
 from fatlab_app.card.page import CardPage
-from fatlab_app.facts import FactsDialog
 from fatlab_app.fits.page import FitPage
+from fatlab_app.importing.dialog import ImportDialog
 from fatlab_app.notices import Banner, Status
 from fatlab_app.page import Page
 from fatlab_app.session import Inputs, Session
@@ -53,7 +54,9 @@ class Window(QMainWindow):
         self._add_menus()
         self.welcome.browse.connect(self._open_folder)
         self.welcome.chosen.connect(lambda path: session.open([path]))
-        self.banner.facts.clicked.connect(self._give_facts)
+        self.banner.answer.clicked.connect(self._import_settings)
+        self._put: set[Path] = set()
+        session.questioned.connect(self._ask)
         session.opened.connect(self._on_opened)
         session.changed.connect(self._retitle)
 
@@ -115,10 +118,10 @@ class Window(QMainWindow):
         file, view, help_ = (self.menuBar().addMenu(name) for name in ("&File", "&View", "&Help"))
         add(file, "&Open folder…", self._open_folder, "Ctrl+O")
         add(file, "&Add files…", self._add_files, "Ctrl+Shift+O")
-        facts = add(file, "&Facts for the files…", self._give_facts)
+        settings = add(file, "&Import settings…", self._import_settings, "Ctrl+I")
         file.addSeparator()
         self._needs_study = [
-            facts,
+            settings,
             add(file, "&Export Excel workbook…", lambda: self.card.export(".xlsx"), "Ctrl+E"),
             add(file, "Export &JSON card…", lambda: self.card.export(".json"), "Ctrl+J"),
             *(
@@ -145,9 +148,20 @@ class Window(QMainWindow):
         if paths:
             self.session.open([*inputs.paths, *paths], inputs.options, keep_edits=True)
 
-    def _give_facts(self) -> None:
+    def _ask(self) -> None:
+        """The dialog opens by itself only for a question that has not just been put."""
+        is_new = set(self.session.questions) - self._put
+        self._put = set(self.session.questions)
+        if is_new:
+            self._import_settings()
+
+    def _import_settings(self) -> None:
         inputs = self.session.asked
-        dialog = FactsDialog(self, inputs.options)
+        try:
+            dialog = ImportDialog(self, inputs.paths, inputs.options, self.session.questions)
+        except InputError as error:
+            self.session.refuse(str(error))
+            return
         dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         dialog.accepted.connect(
             lambda: self.session.open(inputs.paths, dialog.options, keep_edits=True)

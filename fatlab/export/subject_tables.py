@@ -47,6 +47,18 @@ _STRENGTHS = (
     Field("Rp0.2 [MPa]", lambda s: s.proof_stress),
     Field("Rm [MPa]", lambda s: s.tensile_strength),
 )
+DETAIL_FIELDS = (
+    Field("Stabilisation [cycles]", lambda s: s.stabilisation),
+    Field("Initiation [cycles]", lambda s: s.initiation),
+    Field("Controlled", lambda s: s.controlled or ""),
+    Field("σm relaxation [MPa]", lambda s: s.mean_stress_relaxation),
+    Field("Ratcheting [%/cycle]", lambda s: s.ratchet_rate, 100),
+    Field("τa [MPa]", lambda s: s.midlife.shear_stress_amplitude),
+    Field("Thermal phase [°]", lambda s: s.thermal and s.thermal.phase),
+    *_STRENGTHS,
+    Field("Values", lambda s: s.values or ""),
+    Field("Flags", lambda s: ", ".join(s.flags)),
+)
 SPECIMEN_FIELDS = (
     Field("Specimen", lambda s: s.name),
     _STATUS,
@@ -67,16 +79,7 @@ SPECIMEN_FIELDS = (
     Field("Strain rate [1/s]", lambda s: s.strain_rate),
     Field("Recorded life [cycles]", lambda s: s.recorded_life),
     Field("Life rule", lambda s: s.life_rule),
-    Field("Stabilisation [cycles]", lambda s: s.stabilisation),
-    Field("Initiation [cycles]", lambda s: s.initiation),
-    Field("Controlled", lambda s: s.controlled or ""),
-    Field("σm relaxation [MPa]", lambda s: s.mean_stress_relaxation),
-    Field("Ratcheting [%/cycle]", lambda s: s.ratchet_rate, 100),
-    Field("τa [MPa]", lambda s: s.midlife.shear_stress_amplitude),
-    Field("Thermal phase [°]", lambda s: s.thermal and s.thermal.phase),
-    *_STRENGTHS,
-    Field("Values", lambda s: s.values or ""),
-    Field("Flags", lambda s: ", ".join(s.flags)),
+    *DETAIL_FIELDS,
     *_REMARKS,
 )
 MAIN_FIELDS = SPECIMEN_FIELDS[:11]

@@ -9,7 +9,7 @@ from fatlab.read.cells import read_rows
 from fatlab.read.content import Column, Fact
 from fatlab.read.layout import Cells, Layout
 from fatlab.read.options import FACTS
-from fatlab.read.vocabulary import DIMENSIONS, bracketed_unit, vocabulary
+from fatlab.read.vocabulary import DIMENSIONS, bracketed_unit, recognise, vocabulary
 from fatlab.units import find_unit
 
 _TEXTS = ("specimen", "material", "heat", "orientation")
@@ -26,8 +26,7 @@ def head_facts(
     found: dict[str, tuple[int, Fact, str, list[str]]] = {}
     warnings = []
     for line, key, value, unit in _entries(rows, layout):
-        words = vocabulary()
-        match = (words.recognise(f"{key} [{unit}]") if unit else None) or words.recognise(key)
+        match = (recognise(f"{key} [{unit}]") if unit else None) or recognise(key)
         if not match or match.channel not in _CHANNELS or match.channel in layout.results:
             continue
         channel, dimension = match.channel, DIMENSIONS[match.channel]
@@ -80,16 +79,16 @@ def _entries(rows: Sequence[Cells], layout: Layout) -> Iterator[tuple[int, str, 
 
 def _entry(line: int, key: str, after: Sequence[str]) -> Iterator[tuple[int, str, str, str]]:
     value, following = (*after, "")[:2]
-    match = vocabulary().recognise(key)
+    match = recognise(key)
     if numbers.is_missing(value) or value.casefold() in _UNSET:
         return
     if match and match.channel in _TEXTS:
-        if not vocabulary().recognise(value):
+        if not recognise(value):
             yield line, key, value, ""
     elif amount := _amount(value):
         unit = "" if bracketed_unit(key) else (amount[2] or following).strip("[]() ")
         if amount[2] or not following.isdecimal():  # else a decimal comma has split the number
-            is_key = not amount[2] and len(unit) > 1 and vocabulary().recognise(unit)
+            is_key = not amount[2] and len(unit) > 1 and recognise(unit)
             text = value if isinstance(value, numbers.Exact) else amount[1]
             yield line, key, text, "" if is_key else unit
     else:
@@ -107,7 +106,7 @@ def _tokens(row: Cells, layout: Layout) -> list[str]:
             cells[-1] += f",{cell}"  # 'Diameter: 6,35 mm' in a file of commas
         elif cell:
             cells.append(cell if isinstance(cell, numbers.Exact) else cell[:300])
-    tokens = []
+    tokens: list[str] = []
     for cell in cells:
         if isinstance(cell, numbers.Exact):
             tokens.append(cell)
@@ -115,5 +114,5 @@ def _tokens(row: Cells, layout: Layout) -> list[str]:
         text = layout.plain(cell) if " : " in cell else cell
         for part in filter(None, (p.strip("#* ") for p in re.split(r"[:：=;\t]|, |  +", text))):
             found = _KEY_THEN_AMOUNT.fullmatch(part)
-            tokens += found.groups() if found and vocabulary().recognise(found[1]) else [part]
+            tokens += found.groups() if found and recognise(found[1]) else [part]
     return tokens

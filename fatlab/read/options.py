@@ -124,7 +124,7 @@ class Options:
         return {name: value for name, value in found.items() if value not in (None, {}, ())}
 
     def overruled(self, by: "Options") -> "Options":
-        changes = by.given | {
+        changes: dict[str, Any] = by.given | {
             "units": {**self.units, **by.units},
             "columns": {**self.columns, **by.columns},
             "rules": (*self.rules, *by.rules),

@@ -64,7 +64,7 @@ def _plain(cell: str) -> str:
 class Vocabulary:
     def __init__(self, additions: Sequence[Mapping[str, Any]]) -> None:
         parts = [_ENGLISH, *additions]
-        self._same = {
+        self._same: dict[str, list[str]] = {
             folded(word): folded(meaning).split()
             for part in parts
             for word, meaning in part.get("same", {}).items()
@@ -152,6 +152,10 @@ class Vocabulary:
         if "%" not in header and (match := self._named(header, None)):
             return match
         return next(filter(None, (self._with_unit(*cut) for cut in _readings(header))), None)
+
+
+def recognise(header: str) -> Match | None:
+    return vocabulary().recognise(header)
 
 
 def vocabulary() -> Vocabulary:

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 from fatlab.errors import InputError
 from fatlab.files import Progress
+from fatlab.read.options import Options
 from fatlab.reduce.facts import facts_of
 from fatlab.reduce.intake import Intake
 from fatlab.reduce.join import SheetRow, Test, join, own_name
@@ -28,7 +29,7 @@ def reduce_tests(
         done, tasks = {}, {}
         for test in tests:
             try:
-                tasks[test] = _task(test, intake, has_sheets=bool(rows))
+                tasks[test] = task_of(test, intake.options, has_sheets=bool(rows))
             except InputError as error:
                 done[test] = Reduced(skipped=dict.fromkeys(range(len(test.files)), error))
         results = workers.each(
@@ -49,18 +50,18 @@ def reduce_tests(
     return specimens, [row for row in rows if row not in used]
 
 
-def _task(test: Test, intake: Intake, *, has_sheets: bool) -> Task:
-    facts = facts_of(test, intake.options.facts)
+def task_of(test: Test, options: Options, *, has_sheets: bool) -> Task:
+    facts = facts_of(test, options.facts)
     warnings = test.warnings + [text for row in test.rows for text in row.file.content.warnings]
     if has_sheets and not test.rows and not any("fits several" in text for text in warnings):
         warnings.append("No row of a specimen sheet has its name.")
     sheets = [row.file.name for row in test.rows]
-    return Task(test.name, test.files, facts, sheets, warnings, intake.options.temperature)
+    return Task(test.name, test.files, facts, sheets, warnings, options.temperature)
 
 
 def _split(results: dict[Test, Reduced]) -> list[Test]:
     """Tests that share a name, as from one template, go by the names of their files."""
-    tests = []
+    tests: list[Test] = []
     for test, result in results.items():
         if test.rows or not any(isinstance(e, SeveralTests) for e in result.skipped.values()):
             continue

@@ -16,6 +16,7 @@ from fatlab.read.options import Options
 from fatlab.read.profiles import with_profile
 from fatlab.read.recordings import layered
 from fatlab.read.tables import LEVELS, STRESS_LEVELS
+from fatlab.reduce.batch import reduce_tests
 from fatlab.reduce.description import by_initiation
 from fatlab.reduce.facts import by_specimen, of_rows
 from fatlab.reduce.intake import Intake, parts_of
@@ -23,7 +24,6 @@ from fatlab.reduce.join import SheetRow
 from fatlab.reduce.peers import compared
 from fatlab.reduce.rows import limit_of_row, specimen_of_row
 from fatlab.reduce.specimen import Limit, Skipped, Specimen, Subject
-from fatlab.reduce.batch import reduce_tests
 from fatlab.reduce.workers import Workers
 from fatlab.wording import count, listing, natural_order
 

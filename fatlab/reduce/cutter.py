@@ -12,6 +12,7 @@ from fatlab.reduce.cycles import Pieces, per_piece
 from fatlab.reduce.signals import Rows
 from fatlab.reduce.specimen import Loop
 from fatlab.reduce.stream import joined, length
+from fatlab.units import Array
 
 ENDS = 50
 """Loops that are kept at each end of a long test."""
@@ -74,7 +75,7 @@ class Cutter:
                     self._kept[first + index] = self._loop(rows, pieces, index)
         return joined(self._tables) if self._tables else {}, self._kept
 
-    def _driving(self, rows: Rows) -> tuple[measures.Array, measures.Array]:
+    def _driving(self, rows: Rows) -> tuple[Array, Array]:
         if self.shear_leads:
             return rows["shear_strain"], rows["shear_stress"]
         return rows.get("strain", rows["stress"]), rows["stress"]
@@ -91,7 +92,7 @@ class Cutter:
         self._weigh_torsion(rows)
         counter = rows.get("cycle", np.zeros(0))
         changes = np.count_nonzero(np.diff(counter))
-        self.by_counter = 0 < changes < 0.75 * counter.size
+        self.by_counter = bool(0 < changes < 0.75 * counter.size)
         if self.by_counter:
             pieces, self._halves = cycles.by_counter(counter, *self._driving(rows))
             if not self._halves:
@@ -179,7 +180,7 @@ class Cutter:
         )
 
 
-def _modulus_ratios(rows: Rows, pieces: Pieces) -> measures.Array:
+def _modulus_ratios(rows: Rows, pieces: Pieces) -> Array:
     """The unloading modulus from tension over that from compression."""
     ratios = np.full(len(pieces), np.nan)
     for i in np.flatnonzero(pieces.closed):

@@ -36,7 +36,7 @@ class Intake:
         self._by_size: dict[int, list[str]] = defaultdict(list)
 
     def add(self, found: Found, parts: list[Part]) -> None:
-        faults = [_fault(part.content) for part in parts]
+        faults = [fault_of(part.content) for part in parts]
         try:
             if not all(faults):
                 self._check_is_new(found)
@@ -75,7 +75,7 @@ class Intake:
         same_size.append(found.name)
 
 
-def _fault(content: Recording | Table | InputError) -> InputError | None:
+def fault_of(content: Recording | Table | InputError) -> InputError | None:
     if isinstance(content, InputError):
         return content
     if isinstance(content, Recording) and content.holds == "strain history":

@@ -50,7 +50,8 @@ def modulus_of(
         if METAL_MODULI[0] <= 100 * measured <= METAL_MODULI[1]:
             remedy = f"If it is one, its strain may be per cent under another unit. {remedy}"
         warnings.append(
-            f"Its elastic slope is {number(measured / 1e3, digits=3)} GPa, unlike any metal. {remedy}"
+            f"Its elastic slope is {number(measured / 1e3, digits=3)} GPa, unlike any metal. "
+            + remedy
         )
     if "modulus" not in facts:
         return measured

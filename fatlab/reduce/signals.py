@@ -29,7 +29,7 @@ class Signals:
         self._has = has = recording.columns.keys()
         self.warnings: list[str] = []
         self.section: float | None = None
-        if "position" in has and "gauge_length" in facts or "crosshead_strain" in has:
+        if ("position" in has and "gauge_length" in facts) or "crosshead_strain" in has:
             self.warnings.append(_CROSSHEAD)
         self.from_crosshead = bool(self.warnings)
         self._plan = {
@@ -59,10 +59,10 @@ class Signals:
         rows = {name: raw[name] for name in kept if name in raw}
         for name, (source, factor) in self._plan.items():
             rows[name] = raw[source] if factor == 1 else raw[source] * factor
-        if "shear_stress" in raw or "torque" in raw:
-            rows["shear_stress"] = raw.get(
-                "shear_stress", raw.get("torque", 0) * self._per_torque()
-            )
+        if "shear_stress" in raw:
+            rows["shear_stress"] = raw["shear_stress"]
+        elif "torque" in raw:
+            rows["shear_stress"] = raw["torque"] * self._per_torque()
         self._check_section(raw)
         for quantity in ("stress", "strain"):
             if self._reverse in (quantity, "both"):
@@ -80,7 +80,7 @@ class Signals:
     def _source(self, quantity: str, end: str) -> tuple[str, float] | None:
         """The channel that gives it, and the factor."""
         direct = (quantity, f"true_{quantity}", f"mechanical_{quantity}", f"crosshead_{quantity}")
-        if name := next((name + end for name in direct if name + end in self._has), None):
+        if name := next((name + end for name in direct if name + end in self._has), ""):
             return name, 1
         if quantity == "stress" and (name := f"force{end}") in self._has:
             self.section = section(self._facts)
@@ -109,8 +109,6 @@ class Signals:
 
     def _per_torque(self) -> float:
         """MPa for each N·mm: 16 / π (D² − d²)(D + d) in a tube, 16 / π D³ on a solid bar."""
-        if "torque" not in self._has:
-            return 1
         if "diameter" not in self._facts:
             remedy = "--diameter MM and --inner-diameter MM, or --column torque=none if it is idle"
             raise self._ask("torque, and the specimen's diameter", remedy, "torque")
@@ -149,5 +147,6 @@ class Signals:
         if stress and abs(force / stress / given - 1) > 0.03 and not self.warnings:
             self.warnings.append(
                 f"The file's stress is used. It is its force over {force / stress:.4g} mm², but "
-                f"the specimen's size gives {given:.4g} mm². To use that, give --column stress=none."
+                f"the specimen's size gives {given:.4g} mm². To use that, "
+                "give --column stress=none."
             )

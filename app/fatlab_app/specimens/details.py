@@ -17,10 +17,15 @@ def details(study: "Study", name: str) -> str:
             return markup.note("Every file was used. Choose a specimen to see its notes.")
         reasons = (f"{entry.file}: {entry.reason}" for entry in study.skipped)
         return markup.title("Not used") + markup.warnings(reasons)
-    life = None
+    life, found = None, {}
     if isinstance(subject, Specimen):
         cycles = f"{phrases.shown(subject.life)} cycles, " if subject.life else ""
         life = f"{cycles}{subject_tables.outcome(subject)}; {subject.life_rule}"
+        found = {
+            f"{field.title}:": phrases.shown(cell)
+            for field in subject_tables.DETAIL_FIELDS
+            if (cell := field.of(subject)) not in (None, "")
+        }
     facts = {
         "Left out:": study.excluded.get(name),
         "Life:": life,
@@ -32,6 +37,7 @@ def details(study: "Study", name: str) -> str:
             markup.title(f"{subject.name} ({subject.status})"),
             *(markup.paragraph(text, label) for label, text in facts.items() if text),
             markup.warnings(subject.warnings),
+            *(markup.paragraph(text, label) for label, text in found.items()),
             markup.note(f"From {', '.join(subject.files)}"),
         ]
     )

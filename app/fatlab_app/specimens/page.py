@@ -16,6 +16,12 @@ from fatlab_app.specimens.table import ResultTable
 
 _MOST_LOOPS = 60
 _MOST_PEAKS = 2500
+_MOST_POINTS = 20_000
+
+
+def _midlife_loop(specimen: Specimen) -> Loop | None:
+    """Also of a test whose loops are not fitted."""
+    return next((loop for loop in specimen.loops if loop.cycle == specimen.midlife.cycle), None)
 
 
 class SpecimensPage(Page):
@@ -64,9 +70,12 @@ class SpecimensPage(Page):
         else:
             for specimen in study.specimens:
                 colour = theme.GREY if specimen.name in study.excluded else marks[specimen.name][0]
-                self._draw_loop(specimen.stabilised, colour, 1, specimen.name)
+                self._draw_loop(_midlife_loop(specimen), colour, 1, specimen.name)
                 self._draw_peaks(specimen, colour)
-            recorded = any(specimen.history.cycle.size for specimen in study.specimens)
+            recorded = any(s.history.cycle.size or s.trace for s in study.specimens)
+            if not any(specimen.loops for specimen in study.specimens):
+                for specimen in study.specimens:
+                    self._draw_trace(specimen, marks[specimen.name][0])
             self.caption.setText(
                 "Each specimen's stabilised loop and peak stresses. Click one to see it alone."
                 if recorded
@@ -79,11 +88,14 @@ class SpecimensPage(Page):
         shown = specimen.loops[:: -(-len(specimen.loops) // _MOST_LOOPS) or 1]
         for loop in shown:
             self.loops.line(STRAIN.scale * loop.strain, loop.stress, theme.faded(theme.GREY, 0.55))
-        self._draw_loop(specimen.stabilised, colour, 2.5, specimen.name)
+        self._draw_loop(_midlife_loop(specimen), colour, 2.5, specimen.name)
+        self._draw_trace(specimen, colour)
         self._draw_peaks(specimen, colour)
         middle = specimen.midlife.cycle
         if middle and specimen.history.cycle.size:
             self.peaks.marker(middle, f"mid-life {middle}", 0.42)
+        if specimen.initiation not in (None, specimen.life) and specimen.history.cycle.size:
+            self.peaks.marker(specimen.initiation or 1, f"initiation {specimen.initiation}", 0.54)
         if specimen.life and specimen.history.cycle.size:
             self.peaks.marker(
                 specimen.life, f"{'run-out' if specimen.runout else 'life'} {specimen.life}", 0.3
@@ -92,6 +104,8 @@ class SpecimensPage(Page):
             f"{specimen.name}: {count(len(shown), 'stored loop')} in grey, and the stabilised one "
             f"(cycle {middle}) in colour."
             if shown
+            else f"{specimen.name} has no closed loop; this is its whole recording."
+            if specimen.trace
             else f"{specimen.name} has no recorded loop."
         )
 
@@ -99,6 +113,13 @@ class SpecimensPage(Page):
         if loop:
             strain, stress = (np.append(x, x[0]) for x in (STRAIN.scale * loop.strain, loop.stress))
             self.loops.line(strain, stress, colour, width=width, name=name)
+
+    def _draw_trace(self, specimen: Specimen, colour: str) -> None:
+        """A test with no loop, such as a tension test."""
+        if (trace := specimen.trace) and not specimen.loops:
+            rows = slice(None, None, 1 + trace.strain.size // _MOST_POINTS)
+            strain = STRAIN.scale * trace.strain[rows]
+            self.loops.line(strain, trace.stress[rows], colour, name=specimen.name)
 
     def _draw_peaks(self, specimen: Specimen, colour: str) -> None:
         history = specimen.history
