@@ -22,9 +22,8 @@ class Unit:
     offset: float = 0.0
 
     def to_internal(self, values: Array) -> Array:
-        if (self.factor, self.offset) == (1, 0):
-            return values
-        return values * self.factor + self.offset
+        scaled = values if self.factor == 1 else values * self.factor
+        return scaled + self.offset if self.offset else scaled
 
     def from_internal(self, value: float) -> float:
         return (value - self.offset) / self.factor

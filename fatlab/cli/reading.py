@@ -41,18 +41,25 @@ def reduce(paths: Paths, options: Any, as_json: Json = False) -> None:
     """Give one result a specimen."""
     from fatlab.cli import terminal
     from fatlab.export import subject_tables
+    from fatlab.reduce.campaign import reduce_paths
 
-    study = open_study(paths, options)
-    for subject in (*study.specimens, *study.limits):
+    with terminal.progress() as progress:  # no Study, whose fits would be loaded for nothing
+        campaign = reduce_paths(paths, options, progress)
+    terminal.warn_skipped(campaign.skipped)
+    for subject in (*campaign.specimens, *campaign.limits):
         terminal.warn(subject.warnings, subject.name)
     if as_json:
-        parts = {"specimens": study.specimens, "limits": study.limits, "skipped": study.skipped}
+        parts = {
+            "specimens": campaign.specimens,
+            "limits": campaign.limits,
+            "skipped": campaign.skipped,
+        }
         return terminal.print_json({key: terminal.plain(records) for key, records in parts.items()})
-    pulled = [specimen for specimen in study.specimens if specimen.tensile_strength]
+    pulled = [specimen for specimen in campaign.specimens if specimen.tensile_strength]
     for fields, subjects in (
-        (subject_tables.MAIN_FIELDS, [s for s in study.specimens if not s.tensile_strength]),
+        (subject_tables.MAIN_FIELDS, [s for s in campaign.specimens if not s.tensile_strength]),
         (subject_tables.TENSION_FIELDS, pulled),
-        (subject_tables.LIMIT_FIELDS, study.limits),
+        (subject_tables.LIMIT_FIELDS, campaign.limits),
     ):
         if subjects:
             terminal.table([field.title for field in fields], subject_tables.rows(fields, subjects))

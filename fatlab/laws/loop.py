@@ -192,7 +192,7 @@ def phase(time: Array, leading: Array, lagging: Array) -> float:
 def _falling(strain: Array, stress: Array) -> tuple[Array, Array]:
     """The branch from the greatest strain to the least."""
     start = int(strain.argmax())
-    strain, stress = np.roll(strain, -start), np.roll(stress, -start)
+    strain, stress = (np.concatenate([x[start:], x[:start]]) for x in (strain, stress))
     end = int(strain.argmin()) + 1
     return strain[:end], stress[:end]
 

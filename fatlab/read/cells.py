@@ -16,7 +16,7 @@ from fatlab.read.grid import Grid
 from fatlab.read.layout import Line
 from fatlab.read.options import FACTS, check_fact
 from fatlab.read.vocabulary import DIMENSIONS
-from fatlab.units import Array, find_unit
+from fatlab.units import Array, Unit, find_unit
 
 _LIVES = ("life", "reversals", "cycles")
 _UNBROKEN_LIFE = re.compile(r"[>≥]=?\s*(.+)|(.*\d)\s*[+→]")
@@ -71,7 +71,7 @@ def read_rows(
 ) -> tuple[list[Row], dict[str, Column], list[str]]:
     """The rows, the columns with their units settled, and the warnings."""
     warnings: list[str] = []
-    columns = {name: _with_unit_of_cells(name, c, lines) for name, c in columns.items()}
+    columns = {name: with_unit_of_cells(name, c, lines) for name, c in columns.items()}
     found = [_facts(line, cells, columns, mark, warnings) for line, cells in lines]
     raw = {
         channel: np.array([facts.get(channel, np.nan) for facts in found], dtype=float)
@@ -91,18 +91,18 @@ def read_rows(
     return rows, settled, list(dict.fromkeys(warnings + inferred))
 
 
-def _with_unit_of_cells(channel: str, column: Column, lines: Sequence[Line]) -> Column:
-    """A header with no unit takes the one that every cell has after its number."""
+def with_unit_of_cells(channel: str, column: Column, lines: Sequence[Line]) -> Column:
+    """A header with no unit takes that of its first cell, if every cell states one."""
     if column.unit or not (dimension := DIMENSIONS[channel]):
         return column
     cells = [cell for _, row in lines if not numbers.is_missing(cell := cell_of(row, column))]
-    units = {find_unit(dimension, _number_and_words(cell)[1] or "?") for cell in cells}
-    return replace(column, unit=units.pop()) if len(units) == 1 else column
+    units = [find_unit(dimension, number_and_words(cell)[1] or "?") for cell in cells]
+    return replace(column, unit=units[0]) if units and all(units) else column
 
 
-def _number_and_words(cell: str) -> tuple[str, str]:
+def number_and_words(cell: str) -> tuple[str, str]:
     found = _SUFFIXED.fullmatch(cell[:100])
-    return (found[1], found[2]) if found else (cell, "")
+    return (found[1], found[2]) if found and re.search(r"[^\W\d]|[%‰°]", found[2]) else (cell, "")
 
 
 def _contradiction(channel: str, column: Column, values: Array) -> list[str]:
@@ -177,13 +177,20 @@ def _read(
     if found := _POWER_OF_TEN.fullmatch(cell):
         power = min(int(found[2] or unicodedata.normalize("NFKC", found[3])), 30)
         return facts | {channel: numbers.parse(found[1] or "1", mark) * 10.0**power}
-    amount, after = _number_and_words(cell.lstrip("±") if cell.startswith("±") else cell)
-    value = numbers.parse(amount, "." if after == "%" and "e" in amount and "." in amount else mark)
+    amount, after = number_and_words(cell)
     if channel in _LIVES and (runout := words.outcome(after)) is not None:
-        facts["runout"] = runout
-    elif after:
-        if not (column.unit and (own := find_unit(dimension, after))):
-            raise ValueError(cell)
-        if own != column.unit:
-            value = column.unit.from_internal(value * own.factor + own.offset)
+        cell, facts = amount, {"runout": runout}
+    value = quantity(dimension, column.unit, mark, cell)
     return {} if math.isnan(value) else facts | {channel: value}
+
+
+def quantity(dimension: str, unit: Unit | None, mark: str, cell: str) -> float:
+    """In `unit`, from a cell that may state a unit of its own. Raises ValueError."""
+    amount, after = number_and_words(cell.lstrip("±") if cell.startswith("±") else cell)
+    if not after:
+        return numbers.parse(amount, mark)
+    if not (unit and (own := find_unit(dimension, after))):
+        raise ValueError(cell)
+    # A workbook's per cent cell comes with a point and an exponent, whatever its text has.
+    value = numbers.parse(amount, "." if "e" in amount and "." in amount else mark)
+    return value if own == unit else unit.from_internal(value * own.factor + own.offset)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from fatlab.errors import InputError
 from fatlab.read.content import Column
 from fatlab.read.options import NO_COLUMN, Options
-from fatlab.read.vocabulary import DIMENSIONS, Match, stated_unit, vocabulary
+from fatlab.read.vocabulary import DIMENSIONS, Match, same_unit, stated_unit, vocabulary
 from fatlab.units import Unit, find_unit, unit_symbols
 from fatlab.wording import listing
 
@@ -71,7 +71,7 @@ class Header:
             if others and channel in _ROUTINE:
                 reason += f", and preferred to {listing(map(repr, others))}"
             elif others and DIMENSIONS[channel]:
-                if found[1][1].rank == match.rank and _same_unit(match, found[1][1]):
+                if found[1][1].rank == match.rank and same_unit(match, found[1][1].unit or "?"):
                     raise InputError(
                         f"Both '{title}' and '{others[0]}' could be the {channel}.",
                         f"Choose one with {remedy}, or by its place, as in "
@@ -107,6 +107,8 @@ class Header:
             return None
         if unit := find_unit(dimension, spelled):
             return unit
+        if spelled == "-":
+            return None
         raise InputError(
             f"'{spelled}' is no unit of {dimension} that fatlab knows.",
             "Write plain counts, with no unit in the header."
@@ -147,8 +149,3 @@ def read_header(titles: Sequence[str], plain: Callable[[str], str], options: Opt
     for found in candidates.values():
         found.sort(key=lambda entry: entry[1].rank)
     return Header(titles, candidates | chosen, options)
-
-
-def _same_unit(a: Match, b: Match) -> bool:
-    dimension = DIMENSIONS[a.channel] or ""
-    return find_unit(dimension, a.unit or "?") == find_unit(dimension, b.unit or "?")

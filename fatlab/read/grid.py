@@ -18,7 +18,7 @@ from fatlab.units import Array
 
 TAIL_LINES = 30
 _BATCH_LINES = 25_000
-_RULE = re.compile(r"[-=_+:| ]*[-=_]{3}[-=_+:| ]*")
+_RULE = re.compile(r"[-=_+:| ]*[-=_]{3}[-=_+:| ]*|```\w*")
 
 
 @dataclass(frozen=True)
@@ -137,7 +137,7 @@ class Grid(ABC):
         for i in wanted.indices:
             cells = [row[i] if i < len(row) else "" for _, row in lines]
             if i in wanted.coded:
-                columns[i] = _decoded(cells, at, wanted.coded[i], self.titles[i])
+                columns[i] = _decoded(cells, at, wanted.coded[i], wanted.mark, self.titles[i])
             else:
                 columns[i] = numbers.parse_column(cells, at, wanted.mark, self.titles[i])
         return Block(columns, tuple(warnings))
@@ -174,12 +174,14 @@ def _is_note(cells: Sequence[str], wanted: Wanted) -> bool:
 
 
 def _decoded(
-    cells: list[str], lines: Sequence[int], decode: Callable[[str], float], title: str
+    cells: list[str], lines: Sequence[int], decode: Callable[[str], float], mark: str, title: str
 ) -> Array:
     known = {}
     for cell in dict.fromkeys(cells):
         try:
             known[cell] = decode(cell)
+        except ValueError:
+            raise numbers.not_a_number(cell, mark, lines[cells.index(cell)], title) from None
         except InputError as error:
             raise error.at(line=lines[cells.index(cell)], column=title) from None
     return np.array([known[cell] for cell in cells], dtype=float)

@@ -76,6 +76,12 @@ def recording_kind(grid: Grid, header: Header) -> Holds:
             "The file has torsion but no axial force or stress.",
             "Export the axial channels too, even if they stay at zero.",
         )
+    if has("amplitude", "stress_amplitude") and has("mean_stress"):
+        raise InputError(
+            "The table has amplitudes and means, but neither lives nor the kind of loading.",
+            "Add 'cycles to failure' for tests, or 'loading' for fatigue limits.",
+            line=grid.heading.line,
+        )
     lacking = "no strain" if has(*_LOADED) else "no strain, stress, life or fatigue limit"
     rows = [cells for _, cells in itertools.islice(grid.lines(), 20)]
     found = f"The header has {lacking} that fatlab knows; it reads " + listing(

@@ -15,7 +15,9 @@ LARGEST = 1e30
 _SPACED_THOUSANDS = re.compile(r"(?<=\d)[ \u00a0\u202f\u2009'’](?=\d{3}(?!\d))")
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(?:\{mark}\d{{3}})+") for mark in ".,"}
 _PLAIN = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?")
-_MARKED = re.compile(r"[>≥]?\s*([+-]?[\d.,]*\d[\d.,]*(?:[eE][+-]?\d+)?)\s*[%+]?")
+_MARKED = re.compile(
+    r"[>≥]?\s*([+-]?[\d.,]*\d[\d.,]*(?:[eE][+-]?\d+)?)\s*(?:[%+°µa-zA-Z][^\d]{0,8}\d?)?"
+)
 _NEGATIVE = re.compile(r"\(([\d.,]+)\)|([\d.,]+)-")
 _OTHER = {".": ",", ",": "."}
 _NUMBER = re.compile(r"[>≥]?\s?[+−-]?[\d.,'’\s]*\d\.?(?:[eE][+-]?\d+)?\s?%?")

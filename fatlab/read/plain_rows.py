@@ -75,8 +75,9 @@ def _columns(text: bytes, lines: int, shape: Shape, wanted: Wanted) -> dict[int,
     separator = shape.separator[0]
     if separator == " ":
         text = _single_spaced(text)
-    cells = text.count(separator.encode(), 0, text.find(b"\n")) + 1
-    names = [str(i) for i in range(max(cells, 1) if b'"' not in text[:2000] else shape.cells)]
+    quoted = b'"' in text
+    cells = shape.cells if quoted else text.count(separator.encode(), 0, text.find(b"\n")) + 1
+    names = [str(i) for i in range(cells)]
     if max(wanted.indices) >= len(names) or (separator == " " and len(names) != shape.titles):
         return None
     labels = pa.dictionary(pa.int32(), pa.string())
@@ -86,7 +87,9 @@ def _columns(text: bytes, lines: int, shape: Shape, wanted: Wanted) -> dict[int,
         table = csv.read_csv(
             pa.py_buffer(text),
             csv.ReadOptions(column_names=names, use_threads=False, block_size=len(text) + 1),
-            csv.ParseOptions(delimiter=separator, ignore_empty_lines=False),
+            csv.ParseOptions(
+                delimiter=separator, quote_char=quoted and '"', ignore_empty_lines=False
+            ),
             csv.ConvertOptions(
                 column_types=types,
                 include_columns=list(types),
@@ -97,7 +100,7 @@ def _columns(text: bytes, lines: int, shape: Shape, wanted: Wanted) -> dict[int,
         if table.num_rows != lines:  # a stray quotation mark has swallowed some
             return None
         columns = {i: as_numbers(table[names[i]], wanted.coded.get(i)) for i in wanted.indices}
-    except (pa.ArrowException, InputError):
+    except (pa.ArrowException, InputError, ValueError):
         return None
     extremes = (f.reduce(values) for values in columns.values() for f in (np.fmax, np.fmin))
     return None if any(abs(value) > LARGEST for value in extremes) else columns

@@ -11,13 +11,21 @@ import numpy as np
 from fatlab.errors import InputError
 from fatlab.read import labels, numbers
 from fatlab.read.bare_units import STRAINS, STRESSES, infer_units
-from fatlab.read.cells import cell_of, decimal_mark, read_rows
+from fatlab.read.cells import (
+    cell_of,
+    decimal_mark,
+    number_and_words,
+    quantity,
+    read_rows,
+    with_unit_of_cells,
+)
 from fatlab.read.columns import Header
 from fatlab.read.content import Chunk, Column, Fact, Holds, Recording
 from fatlab.read.grid import Grid, Wanted
 from fatlab.read.head import head_facts
 from fatlab.read.layout import Cells, Line
 from fatlab.read.options import FACTS, SECTION
+from fatlab.read.vocabulary import DIMENSIONS
 from fatlab.units import Array, find_unit
 
 COUNTERS = ("cycle_label", "cycle", "cycles", "segments")
@@ -98,7 +106,7 @@ def read_recording(
     signals, warnings = _signals(header, holds, first)
     described, _ = header.choose(_FACTS)
     mark, why = decimal_mark(grid, itertools.islice(grid.lines(), _MARK_LINES), signals | described)
-    coded = _coded(signals, first, warnings)
+    coded = _coded(signals, first, warnings) | _with_units_in_cells(signals, first, mark)
     if "specimen" in described and _numbers_rows(first, described["specimen"]):
         del described["specimen"]
     facts, places, doubts = head_facts([*grid.heading.above, *notes], grid.layout, mark)
@@ -204,6 +212,19 @@ def _coded(
         else:
             signals["time"] = replace(signals["time"], unit=find_unit("time", "s"))
             coded[signals["time"].index] = labels.seconds_of
+    return coded
+
+
+def _with_units_in_cells(
+    signals: dict[str, Column], first: Sequence[Line], mark: str
+) -> dict[int, Callable[[str], float]]:
+    """What reads the signals whose cells are written as '0.25 %'."""
+    coded: dict[int, Callable[[str], float]] = {}
+    for channel, column in signals.items():
+        after = number_and_words(cell_of(first[0][1], column))[1]
+        if (dimension := DIMENSIONS[channel]) and find_unit(dimension, after or "?"):
+            signals[channel] = column = with_unit_of_cells(channel, column, first)
+            coded[column.index] = functools.partial(quantity, dimension, column.unit, mark)
     return coded
 
 

@@ -9,7 +9,7 @@ import re
 import tomllib
 import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib import resources
 from pathlib import Path
 from typing import Any
@@ -142,6 +142,9 @@ class Vocabulary:
             name, unit = found[1], found[2].strip()
             if match := self._with_unit(name, unit):
                 return match
+            if (inner := self._recognise(name)) and _has_unit(inner):  # stated twice
+                agrees = unit in ("", "-") or same_unit(inner, unit)
+                return inner if agrees else replace(inner, unit=f"{inner.unit} or {unit}")
             whole = self._named(header, None)
             if whole and whole.channel == "crosshead_strain":
                 return whole
@@ -193,6 +196,15 @@ def _lab_words(path: Path) -> dict[str, Any]:
                 f"Use one of: {', '.join(known)}.",
             )
     return words
+
+
+def _has_unit(match: Match) -> bool:
+    return bool((kind := DIMENSIONS[match.channel]) and find_unit(kind, match.unit or "?"))
+
+
+def same_unit(match: Match, unit: str) -> bool:
+    dimension = DIMENSIONS[match.channel] or ""
+    return find_unit(dimension, match.unit or "?") == find_unit(dimension, unit)
 
 
 def _narrow(header: str) -> str:

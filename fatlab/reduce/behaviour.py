@@ -144,7 +144,8 @@ def timing(loops: Sequence[Loop], middle: Loop, control: Control | None) -> dict
         if timed and loop.time is not None and np.ptp(loop.time) > 0 and np.ptp(held) > 0:
             holds = [measures.hold_time(loop.time, sign * held) for sign in (1, -1)]
             moving = max(np.ptp(loop.time) - sum(holds), 1e-3 * np.ptp(loop.time))
-            rows.append([*holds, 2 * np.ptp(loop.strain) / moving])
+            travel = 2 * np.ptp(loop.strain) - abs(loop.strain[-1] - loop.strain[0])
+            rows.append([*holds, travel / moving])
     if not rows:
         return {}
     tension, compression, rate = (float(f"{value:.3g}") for value in np.median(rows, axis=0))

@@ -65,7 +65,7 @@ class Cutter:
         self._reversals.count += len(pieces)
         if len(pieces):
             self._tables.append(self._measured(rows, pieces))
-            self._keep(rows, pieces)
+            self._keep(rows, pieces, is_last=is_last)
 
     def result(self) -> tuple[Rows, dict[int, Loop]]:
         """The row of every piece, and loops by their place among the pieces."""
@@ -149,7 +149,7 @@ class Cutter:
             table["period"] = rows["time"][stop - 1] - rows["time"][start] - table["pause"]
         return table
 
-    def _keep(self, rows: Rows, pieces: Pieces) -> None:
+    def _keep(self, rows: Rows, pieces: Pieces, *, is_last: bool) -> None:
         """The first loops, and every n-th, with n doubled as often as memory demands."""
         first, self._count = self._count, self._count + len(pieces)
         self._timed = self._timed and "time" in rows and not np.isnan(rows["time"].sum())
@@ -157,6 +157,8 @@ class Cutter:
         if "strain" not in rows:
             return
         most = min(_MOST_LOOPS, max(_MOST_POINTS / np.mean(pieces.stop - pieces.start), 100))
+        if is_last and not first:  # the whole test is at hand
+            most = 10 * _MOST_LOOPS
         while self._count > most * self._stride:
             self._stride *= 2
             self._kept = {n: loop for n, loop in self._kept.items() if self._is_kept(n)}

@@ -143,7 +143,10 @@ def own_name(file: File[Recording]) -> str:
     sheet = f"{path.stem} {file.sheet}" if _UNNAMED_SHEET.fullmatch(file.sheet) else file.sheet
     names = (_ROLE.sub("", _PART.sub("", name)) for name in (sheet, path.stem))
     tidy = (re.sub(r"([\W_])[\W_]+", r"\1", name).strip(" _-.") for name in names)
-    return next(filter(None, tidy), path.parent.name)
+    # MTS 793 calls every data file 'specimen', in a folder that has the specimen's name.
+    return next(
+        (name for name in tidy if name.casefold() not in ("", "specimen")), path.parent.name
+    )
 
 
 def _name(file: File[Recording], index: _Index) -> str:

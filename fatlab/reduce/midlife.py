@@ -15,7 +15,7 @@ from fatlab.wording import number
 
 T = TypeVar("T")
 
-_MOST_MEASURED = 100
+_MOST_MEASURED = 60
 _STIFFEST = 1.3e6
 
 

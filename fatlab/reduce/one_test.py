@@ -16,6 +16,7 @@ from fatlab.reduce.life import find_life
 from fatlab.reduce.recorded import specimen_of_cycles
 from fatlab.reduce.series import Cycles, cycles_of
 from fatlab.reduce.specimen import History, Specimen
+from fatlab.reduce.stream import length
 from fatlab.wording import listing
 
 Series = tuple[File[Recording], ...]
@@ -100,9 +101,9 @@ def _series(task: Task, reduced: Reduced) -> list[Series]:
     alike: dict[object, list[File[Recording]]] = defaultdict(list)
     for index, file in enumerate(task.files):
         group = alike[file.content.holds, frozenset(file.content.start)]
-        twin = next((other for other in group if _same_start(file, other)), None)
-        if twin and not (is_part(file) or is_part(twin)):
-            cause = f"It starts with the same rows as {twin.label}."
+        rivals = (other for other in group if not (is_part(file) or is_part(other)))
+        if twin := next((o for o in rivals if _same_rows(file.content, o.content)), None):
+            cause = f"It has the same rows as {twin.label}."
             reduced.skipped[index] = InputError(cause, "It counts once.")
         else:
             group.append(file)
@@ -110,9 +111,13 @@ def _series(task: Task, reduced: Reduced) -> list[Series]:
     return sorted(ordered, key=lambda series: series[0].content.holds != "peaks")
 
 
-def _same_start(a: File[Recording], b: File[Recording]) -> bool:
-    pairs = [(values, b.content.start[name]) for name, values in a.content.start.items()]
-    return all(x.size == y.size and np.allclose(x, y, 1e-4, 1e-9, True) for x, y in pairs)
+def _same_rows(a: Recording, b: Recording) -> bool:
+    """As when one test is exported twice, in two formats."""
+    pairs = [(values, b.start[name]) for name, values in a.start.items()]
+    if not all(x.size == y.size and np.allclose(x, y, 1e-4, 1e-9, True) for x, y in pairs):
+        return False
+    sizes = [sum(length(dict(chunk.values)) for chunk in each.chunks()) for each in (a, b)]
+    return sizes[0] == sizes[1]
 
 
 def _in_order(files: list[File[Recording]]) -> list[File[Recording]]:

@@ -101,9 +101,11 @@ def _from_rows(stream: Stream, cutter: Cutter, signals: Signals) -> Cycles:
     table, loops = cutter.result()
     first, warnings = cutter.first, cutter.warnings
     trace = _trace(first)
-    if not _is_cyclic(table):
+    is_short = not _is_cyclic(table) or table["cycle"].size < 2
+    tension = tension_of(first, true=signals.values == "true") if is_short else None
+    # A pull to fracture ends at no load, and at no strain if the extensometer is taken off.
+    if not _is_cyclic(table) or (tension and (tension.proof_stress or "strain" not in first)):
         readings = first.get("temperature", np.empty(0))
-        tension = tension_of(first, true=signals.values == "true")
         cut = Cycles(History(), trace=trace, tension=tension, warnings=tuple(warnings))
         return _with_temperature(cut, readings, readings, compensated=False)
     numbers = np.unique(first["cycle"] if cutter.by_counter else [1])

@@ -55,7 +55,10 @@ class Stream:
             held.append(rows)
             size += length(rows)
         if not held:
-            raise InputError("No row has all the signals that are needed.", "Check the export.")
+            raise InputError(
+                "Its stress, strain or cycle is blank in every row.",
+                "Export it again; a workbook's formulas must be saved with their values.",
+            )
         yield joined(held), True
 
     def _rows(self) -> Iterator[Rows]:
@@ -105,6 +108,10 @@ class Stream:
         is_peaks = "stress_max" in rows
         if "cycle" in rows and not is_peaks:
             rows["cycle"] = self._counter.filled(rows["cycle"])
+        if "time" in rows and np.isnan(rows["time"].sum()):
+            timed = np.flatnonzero(np.isfinite(rows["time"]))
+            if timed.size > 0.9 * rows["time"].size:
+                rows["time"] = np.interp(np.arange(length(rows)), timed, rows["time"][timed])
         needed = ("stress_max", "stress_min", "cycle") if is_peaks else ("strain", "stress")
         columns = [rows[name] for name in (*needed, "shear_strain", "shear_stress") if name in rows]
         if all(np.isfinite(column.sum()) for column in columns):

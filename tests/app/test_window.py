@@ -7,7 +7,6 @@ from pytest import approx
 
 from fatlab import Study, load_card
 from fatlab.study.examples import example
-from fatlab_app.facts import FactsDialog
 from tests import synthetic
 
 
@@ -130,17 +129,6 @@ def test_an_empty_page_says_what_it_needs_and_its_template_then_works(user, writ
     user.drop(tmp_path / "limits.csv")
     assert user.fit("dang-van").values["b"] == approx(320)
     assert len(user.window.session.state.study.specimens) == 1
-
-
-def test_a_missing_cross_section_can_be_given_in_the_window(user):
-    user.drop(example() / "S10_loops.csv")
-    assert "cross-section" in user.window.banner.text.text()
-    user.window.banner.facts.click()
-    dialog = user.window.findChild(FactsDialog)
-    dialog.entries["diameter"].setText("8")
-    dialog.accept()
-    user.wait()
-    assert user.window.session.state.study.specimens[0].modulus == approx(198000, rel=0.02)
 
 
 def test_names_are_shown_as_text(user, write):

@@ -72,11 +72,12 @@ def test_a_restarted_counter_is_carried_on(reduce):
 
 
 @pytest.mark.parametrize("offset", [0, 50])
-def test_a_counter_of_half_cycles_is_refused(reduce, offset):
+def test_a_counter_of_half_cycles_is_halved(reduce, offset):
     columns = channels(STEEL_304L, 0.004, 10)
     columns["cycle"] = (np.arange(2001) + offset) // 100 + 1
-    with pytest.raises(InputError, match="half cycles"):
-        reduce(columns)
+    specimen = reduce(columns)
+    assert (specimen.life, specimen.midlife.plastic_energy) == (10, approx(AREA, rel=2e-3))
+    assert "halved" in specimen.warnings[0]
 
 
 @pytest.mark.parametrize("counter", [True, False])

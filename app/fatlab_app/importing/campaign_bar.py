@@ -30,6 +30,7 @@ class CampaignBar(QWidget):
         self.list_profiles("")
         row = QHBoxLayout(self)
         row.setContentsMargins(0, 0, 0, 0)
+        widget: QWidget
         for widget in (QLabel("Failure rule"), self.rule, self.threshold, self._unit):
             row.addWidget(widget)
         row.addWidget(QLabel("Count life to"))

@@ -60,7 +60,8 @@ class ImportDialog(QDialog):
         """The one that the tables edit."""
         self.files, self.sheets = QComboBox(), QComboBox()
         self.files.addItems([f"{'⚠ ' * (file.path in questions)}{file.name}" for file in found])
-        self.like = QCheckBox("Apply to all like files (those with this header)", checked=True)
+        self.like = QCheckBox("Apply to all like files (those with this header)")
+        self.like.setChecked(True)
         self.message, self.text, self.plot = markup.label(wrap=True), RawText(), PlotView()
         self.columns, self.guesses, self.bar = ColumnTable(), GuessTable(), CampaignBar()
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)

@@ -1,0 +1,90 @@
+import pytest
+from pytest import approx
+
+from fatlab import Study
+from fatlab.study.examples import example
+from fatlab_app.importing.dialog import ImportDialog
+from tests import synthetic
+
+
+@pytest.fixture(autouse=True)
+def config(tmp_path_factory, monkeypatch):
+    monkeypatch.setenv("FATLAB_CONFIG", str(tmp_path_factory.mktemp("config")))
+
+
+def dialog_of(user):
+    (dialog,) = (each for each in user.window.findChildren(ImportDialog) if each.isVisible())
+    user.qtbot.waitUntil(lambda: not dialog.busy, timeout=60_000)
+    return dialog
+
+
+def choose(user, row, column, text):
+    box = dialog_of(user).columns.box(row, column)
+    box.setCurrentText(text)
+    box.textActivated.emit(text)
+
+
+def odd_files(write):
+    for name, amplitude in (("A", 0.004), ("B", 0.003)):
+        _, _, strain, stress = synthetic.channels(synthetic.STEEL_304L, amplitude).values()
+        write(f"{name}.csv", synthetic.csv({"AI0": 100 * strain, "AI1": stress / 50}))
+
+
+def answer(user):
+    for row, (channel, unit) in enumerate([("strain", "%"), ("force", "kN")]):
+        choose(user, row, 1, channel)
+        choose(user, row, 2, unit)
+    assert "cross-section" in dialog_of(user).message.text()
+    user.qtbot.keyClicks(dialog_of(user).guesses.entries["area"], "20")
+    return dialog_of(user)
+
+
+def test_it_stays_shut_when_there_is_nothing_to_ask(user, write, tmp_path):
+    write("A.csv", synthetic.recording())
+    write("notes.txt", "The furnace failed.\n")
+    user.drop(tmp_path)
+    assert not user.window.findChildren(ImportDialog)
+
+
+def test_a_missing_cross_section_is_asked_for(user):
+    user.drop(example() / "S10_loops.csv")
+    user.qtbot.keyClicks(dialog_of(user).guesses.entries["diameter"], "8")
+    dialog_of(user).accept()
+    user.wait()
+    assert user.window.session.state.study.specimens[0].modulus == approx(198000, rel=0.02)
+
+
+def test_answers_serve_like_files_and_a_profile_serves_a_script(user, write, tmp_path):
+    odd_files(write)
+    user.drop(tmp_path)
+    assert "AI0,AI1" in dialog_of(user).text.toPlainText()
+    dialog = answer(user)
+    (loop,) = dialog.plot.canvas.listDataItems()
+    assert (loop.xData.max(), loop.yData.max()) == approx((0.4, 205.2), rel=1e-3)
+    dialog.bar.profile.setCurrentText("Rig 2")
+    dialog.bar.save.click()
+    dialog.accept()
+    user.wait()
+    shown = [specimen.result for specimen in user.window.session.state.study.specimens]
+    assert [result.modulus for result in shown] == approx([174000] * 2, rel=1e-3)
+    assert [s.result for s in Study.open(tmp_path, profile="Rig 2").specimens] == shown
+
+
+def test_an_answer_for_one_file_leaves_the_other_unread_and_is_not_asked_again(
+    user, write, tmp_path
+):
+    odd_files(write)
+    user.drop(tmp_path)
+    dialog_of(user).like.click()
+    answer(user).accept()
+    user.wait()
+    study = user.window.session.state.study
+    assert ([s.name for s in study.specimens], study.skipped[0].file) == (["A"], "B.csv")
+    assert not any(each.isVisible() for each in user.window.findChildren(ImportDialog))
+
+
+def test_a_wrong_entry_is_named_and_keeps_the_dialog_open(user):
+    user.drop(example() / "S10_loops.csv")
+    user.qtbot.keyClicks(dialog_of(user).guesses.entries["diameter"], "-8")
+    dialog_of(user).accept()
+    assert "diameter cannot be -8" in dialog_of(user).message.text()
