@@ -60,7 +60,7 @@ _CHOICES = {
         "auto, separation, drop-trend, drop-half-life, drop-highest, peak-ratio, modulus-ratio, "
         "stiffness, frequency or crack-length; N is the fall in per cent, or the length in mm.",
     ),
-    "life": ("END", "Count life to failure (the default) or to initiation."),
+    "life_to": ("END", "Count life to failure (the default) or to initiation."),
 }
 HeaderLine = Annotated[
     int | None, typer.Option(metavar="N", help="The line of the header; 0 if there is none.")
@@ -92,7 +92,9 @@ def reads_files(command: Callable[..., None]) -> Callable[..., None]:
         for name, (unit, text) in _FACTS.items()
     } | {"units": Units, "columns": Columns, "header_line": HeaderLine}
     for name, (value, text) in _CHOICES.items():
-        added[name] = Annotated[str | None, typer.Option(f"--{name}", metavar=value, help=text)]
+        added[name] = Annotated[
+            str | None, typer.Option(f"--{name}".replace("_", "-"), metavar=value, help=text)
+        ]
 
     @functools.wraps(command)
     def run(**arguments: Any) -> None:

@@ -76,7 +76,7 @@ def recording_kind(grid: Grid, header: Header) -> Holds:
             "The file has torsion but no axial force or stress.",
             "Export the axial channels too, even if they stay at zero.",
         )
-    if has("amplitude", "stress_amplitude") and has("mean_stress"):
+    if has("amplitude", "stress_amplitude") and has("mean_stress") and not has(*COUNTERS):
         raise InputError(
             "The table has amplitudes and means, but neither lives nor the kind of loading.",
             "Add 'cycles to failure' for tests, or 'loading' for fatigue limits.",

@@ -22,7 +22,7 @@ CHOICES: dict[str, tuple[str, ...]] = {
     "decimal": ("point", "comma"),
     "reverse": ("none", "stress", "strain", "both"),
     "values": ("engineering", "true"),
-    "life": ("failure", "initiation"),
+    "life_to": ("failure", "initiation"),
 }
 FAILURE_RULES: dict[str, float | None] = {
     "auto": None,
@@ -69,7 +69,7 @@ class Options:
     """Engineering or true: what stress and strain are converted to."""
     failure: str | None = None
     """RULE or RULE:THRESHOLD."""
-    life: str | None = None
+    life_to: str | None = None
     profile: str | None = None
     """The name or path of saved options, which the ones given here overrule."""
     rules: tuple["Rule", ...] = ()
@@ -82,7 +82,8 @@ class Options:
         for name, choices in CHOICES.items():
             if (choice := getattr(self, name)) not in (None, *choices):
                 raise InputError(
-                    f"'{choice}' is no choice of {name}.", f"Use one of: {', '.join(choices)}."
+                    f"'{choice}' is no choice of {name.replace('_', '-')}.",
+                    f"Use one of: {', '.join(choices)}.",
                 )
         if self.header_line is not None and self.header_line < 0:
             raise InputError("The header's line cannot be negative.", "Count lines from 1.")

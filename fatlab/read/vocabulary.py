@@ -140,11 +140,11 @@ class Vocabulary:
             return None
         if found := _BRACKETS.fullmatch(header):
             name, unit = found[1], found[2].strip()
-            if match := self._with_unit(name, unit):
-                return match
             if (inner := self._recognise(name)) and _has_unit(inner):  # stated twice
                 agrees = unit in ("", "-") or same_unit(inner, unit)
                 return inner if agrees else replace(inner, unit=f"{inner.unit} or {unit}")
+            if match := self._with_unit(name, unit):
+                return match
             whole = self._named(header, None)
             if whole and whole.channel == "crosshead_strain":
                 return whole

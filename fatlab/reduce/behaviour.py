@@ -50,7 +50,7 @@ def control_of(history: History, middle: Loop | None) -> Control | None:
     if middle is None:
         return None
     stress, strain = (_off_wave(middle.time, x) for x in (middle.stress, middle.strain))
-    if max(stress, strain) < max(0.03, 3 * min(stress, strain)):
+    if max(stress, strain) < max(0.01, 3 * min(stress, strain)):
         return None
     return "strain" if stress > strain else "stress"
 

@@ -119,7 +119,7 @@ def _of_rows(rows: Sequence[SheetRow], intake: Intake) -> Specimen | None:
     except InputError as error:
         intake.skip(first.file.label, first.file.path, error, first.row.line)
         return None
-    if intake.options.life != "initiation" or specimen.runout:
+    if intake.options.life_to != "initiation" or specimen.runout:
         return specimen
     return by_initiation(specimen).model_copy(update={"cumulated_energy": None})
 

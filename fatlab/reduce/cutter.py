@@ -27,6 +27,7 @@ class Cutter:
         self.warnings: list[str] = []
         self.first: Rows = {}
         """The rows of the first window in which cycles were found, or all rows if none were."""
+        self.last: Rows = {}
         self.by_counter = False
         self.shear_leads = False
         self._with_moduli = with_moduli
@@ -54,7 +55,9 @@ class Cutter:
                 )
             self._waiting, self._enough = [rows], min(2 * size, limits.CYCLE_ROWS + 1)
             return
-        if not is_last:
+        if is_last:
+            self.last = rows
+        else:
             start = pieces.start[-2]
             if self.by_counter:  # back to the start of its run
                 earlier = rows["cycle"][pieces.start[-3] : start + 1]
@@ -144,7 +147,7 @@ class Cutter:
         if "temperature" in rows:
             table["coldest"] = per_piece(np.fmin, rows["temperature"], start, stop)
         if "time" in rows and not self.by_counter:
-            steps = np.diff(rows["time"], append=rows["time"][-1])
+            steps = _steps_but_holds(rows, table)
             table["pause"] = per_piece(np.maximum, steps, start, stop - 1)
             table["period"] = rows["time"][stop - 1] - rows["time"][start] - table["pause"]
         return table
@@ -180,6 +183,17 @@ class Cutter:
             bool(pieces.closed[index]),
             {name: rows[name][at].copy() for name in others if name in rows},
         )
+
+
+def _steps_but_holds(rows: Rows, table: Rows) -> Array:
+    """The time to the next row; none where the stress relaxes meanwhile at a constant strain."""
+    steps = np.diff(rows["time"], append=rows["time"][-1])
+    if "strain" in rows and (at := np.flatnonzero(steps[:-1] > 10 * steps.mean())).size:
+        strain, stress = rows["strain"], np.abs(rows["stress"])
+        held = np.abs(strain[at + 1] - strain[at]) < 0.01 * np.median(table["span"])
+        relaxed = 0.02 * np.median(table["stress_max"] - table["stress_min"])
+        steps[at[held & (stress[at] - stress[at + 1] > relaxed)]] = 0
+    return steps
 
 
 def _modulus_ratios(rows: Rows, pieces: Pieces) -> Array:

@@ -61,10 +61,10 @@ def slip(history: History, end: float) -> str | None:
         (history.strain_max[rows], history.strain_min[rows]),
         (history.stress_max[rows], history.stress_min[rows]),
     ):
-        mean = running_median((high + low) / 2, 3)
+        mean = running_median((high + low) / 2, 5)
         shift = (mean[3:] - mean[:-3]) / max(float(np.median(high - low)), 1e-30)
         around = np.maximum(*(np.abs(np.roll(shift, step)) for step in (4, -4)))
-        sudden = (np.abs(shift) > np.maximum(_SLIP, 4 * around)) & (cycle[3:] - cycle[:-3] == 3)
+        sudden = (np.abs(shift) > np.maximum(_SLIP, 4 * around)) & (cycle[3:] - cycle[:-3] <= 5)
         if np.any(sudden := sudden & steady & (cycle[:-3] > 2)):
             at = int(np.argmax(sudden))
             at += int(np.argmax(np.abs(np.diff(mean[at : at + 4])))) + 1
@@ -136,16 +136,16 @@ def upside_down(midlife: Midlife, values: str | None) -> str | None:
 
 
 def ordinary(history: History, loops: Sequence[Loop]) -> list[Loop]:
-    """The loops whose ranges are those of their neighbours, and so hold no spike or slip."""
+    """The loops whose ranges and area are those of their neighbours, and so hold no spike or slip."""
     if history.cycle.size < 7:
         return list(loops)
     odd = np.zeros(history.cycle.size, dtype=bool)
-    for values in behaviour.ranges(history):
+    for values in (*behaviour.ranges(history), history.plastic_energy):
         known = np.flatnonzero(np.isfinite(values))
         if known.size >= 7:
             usual = running_median(values[known], 5)
             off = np.abs(values[known] - usual)
-            dense = np.gradient(history.cycle[known]) == 1
+            dense = np.gradient(history.cycle[known]) <= 2
             odd[known] |= dense & (off > np.maximum(0.03 * usual, 8 * np.median(off)))
     left_out = set(history.cycle[odd].tolist())
     return [loop for loop in loops if loop.cycle not in left_out] or list(loops)

@@ -44,7 +44,7 @@ def specimen_of_cycles(
         values=next((part.values for part in reversed(parts) if part.values), None),
         section=next((part.section for part in parts if part.section), None),
     )
-    return _to_initiation(specimen) if options.life == "initiation" else specimen
+    return _to_initiation(specimen) if options.life_to == "initiation" else specimen
 
 
 def _with_measured(
@@ -100,6 +100,8 @@ def _cyclic(
     )
     last = int(history.cycle[-1])
     found = _life(history, options, control, axial=axial)
+    if found.runout and options.failure in (None, "auto") and any(part.broke for part in parts):
+        found = Life(last, False, True, "separation: the load vanished in tension")
     life = life_fields(found, last, facts, counted, warnings)
     end = life["life"] or last
     half = end / 2 if numbered or not loops else loops[-1].cycle / 2
@@ -127,7 +129,7 @@ def _cyclic(
     }
     warnings += [text for text in faults.values() if isinstance(text, str)]
     warnings += _cautions(middle, half, variable=variable, numbered=numbered)
-    if middle and axial:
+    if middle and axial and numbered:
         facts.update(behaviour.timing(loops, middle, control) | facts)
     thermal = _thermal(parts, middle, facts, warnings)
     twisted = stable.shear_energy is not None

@@ -38,6 +38,8 @@ class Cycles:
     """The least and greatest temperature, where it cycles."""
     counted: bool = True
     """The cycle numbers are those of the test, not just those of the stored loops."""
+    broke: bool = False
+    """The rows end in a sudden fracture."""
     shear_leads: bool = False
     from_crosshead: bool = False
     values: Values | None = None
@@ -53,8 +55,8 @@ def cycles_of(
     *,
     reverse: str = "none",
 ) -> Cycles:
-    """`reverse` holds for the recordings whose own options do not say."""
-    files = [(r, Signals(r, facts, r.options.reverse or reverse)) for r in recordings]
+    """`reverse` holds for the recordings whose options and headers do not say."""
+    files = [(r, Signals(r, facts, reverse)) for r in recordings]
     stream, signals = Stream(files, report), files[0][1]
     if recordings[0].holds == "peaks":
         cut = _from_peaks(stream)
@@ -101,7 +103,7 @@ def _from_rows(stream: Stream, cutter: Cutter, signals: Signals) -> Cycles:
     table, loops = cutter.result()
     first, warnings = cutter.first, cutter.warnings
     trace = _trace(first)
-    is_short = not _is_cyclic(table) or table["cycle"].size < 2
+    is_short = not _is_cyclic(table) or cycles.whole(table["span"], table["closed"] > 0).sum() < 2
     tension = tension_of(first, true=signals.values == "true") if is_short else None
     # A pull to fracture ends at no load, and at no strain if the extensometer is taken off.
     if not _is_cyclic(table) or (tension and (tension.proof_stress or "strain" not in first)):
@@ -123,6 +125,7 @@ def _from_rows(stream: Stream, cutter: Cutter, signals: Signals) -> Cycles:
         tuple(kept) if table["closed"].any() else (),
         trace if unbroken and "shear_max" not in table else None,
         counted=counted,
+        broke=_ends_in_fracture(cutter.last, history),
         shear_leads=cutter.shear_leads,
         warnings=tuple(warnings),
     )
@@ -140,6 +143,21 @@ def _is_cyclic(table: Rows) -> bool:
         return False
     coarse = np.median(table["rows"]) < cycles.FEWEST_POINTS
     return bool(table["closed"].any() or table["cycle"].size >= (3 if coarse else 10))
+
+
+def _ends_in_fracture(rows: Rows, history: History) -> bool:
+    """The tensile load vanishes at once and for good, and the gauge opens past all its peaks."""
+    if "strain" not in rows or history.cycle.size < 3:
+        return False
+    usual = slice(-6, -1)
+    peak, longest = np.median(history.stress_max[usual]), np.median(history.strain_max[usual])
+    span = longest - np.median(history.strain_min[usual])
+    loaded = np.flatnonzero(np.abs(rows["stress"]) > 0.1 * abs(peak))
+    if not (peak > 0 and loaded.size and loaded[-1] + 1 < rows["stress"].size):
+        return False
+    end = loaded[-1]
+    sudden = rows["stress"][max(end - 2, 0) : end + 1].max() > 0.5 * peak
+    return bool(sudden and rows["strain"][end:].max() > longest + 0.25 * span)
 
 
 def _trace(rows: Rows) -> Trace | None:

@@ -25,7 +25,7 @@ class Signals:
     """Converts one recording's chunks. It refuses at once if a fact is missing."""
 
     def __init__(self, recording: Recording, facts: Mapping[str, Fact], reverse: str) -> None:
-        self._recording, self._facts, self._reverse = recording, facts, reverse
+        self._recording, self._facts = recording, facts
         self._has = has = recording.columns.keys()
         self.warnings: list[str] = []
         self.section: float | None = None
@@ -41,6 +41,7 @@ class Signals:
         sources = [name for name, _ in self._plan.values()]
         self._true = {name.removeprefix("true_") for name in sources if name.startswith("true_")}
         titles = " ".join(recording.columns[name].header for name in sources).casefold()
+        self._reversed = self._signs(reverse)
         stated = self.section or "eng" in titles or "nominal" in titles
         read: Values | None = "true" if self._true else "engineering" if stated else None
         self.values: Values | None = recording.options.values or read  # type: ignore[assignment]
@@ -65,7 +66,7 @@ class Signals:
             rows["shear_stress"] = raw["torque"] * self._per_torque()
         self._check_section(raw)
         for quantity in ("stress", "strain"):
-            if self._reverse in (quantity, "both"):
+            if quantity in self._reversed:
                 mirror = zip(_ENDS, ("", "_min", "_max"), strict=True)
                 rows |= {
                     quantity + a: -rows[quantity + b] for a, b in mirror if quantity + b in rows
@@ -76,6 +77,19 @@ class Signals:
             if f"strain{end}" in rows:
                 self._as_values(rows, f"strain{end}", f"stress{end}")
         return rows
+
+    def _signs(self, otherwise: str) -> set[str]:
+        """The quantities that the file has with compression positive."""
+        columns, chosen = self._recording.columns, self._recording.options.reverse
+        named = {
+            name
+            for name, (source, _) in self._plan.items()
+            if "compressive" in columns[source].header.casefold() and "_" not in name
+        }
+        if named and not chosen:
+            self.warnings.append("A header says 'compressive', so its sign is reversed.")
+            return named
+        return {name for name in ("stress", "strain") if (chosen or otherwise) in (name, "both")}
 
     def _source(self, quantity: str, end: str) -> tuple[str, float] | None:
         """The channel that gives it, and the factor."""

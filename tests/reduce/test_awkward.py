@@ -188,14 +188,14 @@ def test_the_ratio_of_unloading_moduli_as_a_rule(reduce):
 
 
 def test_life_to_initiation_says_so(reduce, write):
-    specimen = reduce(cracking(), life="initiation")
+    specimen = reduce(cracking(), life_to="initiation")
     assert specimen.life == approx(180, abs=2)
     assert "initiation" in specimen.life_rule
     assert specimen.cumulated_energy == approx(
         (specimen.life - 1) * specimen.midlife.total_energy, rel=1e-3
     )
     table = write("t.csv", "life,cycles to initiation,strain range [%]\n100,80,1\n900,,0.5\n")
-    assert [s.life for s in Study.open(table, life="initiation").specimens] == [80, None]
+    assert [s.life for s in Study.open(table, life_to="initiation").specimens] == [80, None]
 
 
 def test_reversed_signs(reduce):
@@ -205,6 +205,35 @@ def test_reversed_signs(reduce):
     both = reduce(made | {S: -made[S], E: -made[E]})
     assert (both.life, both.midlife) == (190, right)
     assert "both signs are reversed" in both.warnings[0]
+
+
+def test_a_header_that_says_compressive_is_reversed(reduce):
+    made = loops()
+    flipped = {"Compressive strain [-]": -made[E], "Compressive stress [MPa]": -made[S] - 20}
+    assert reduce(flipped).midlife.stress_max == approx(320)
+
+
+@COUNTER
+@pytest.mark.parametrize(("last_strain", "runout"), [(0.05, False), (0.001, True)])
+def test_a_sudden_fracture_is_told_from_an_unloading(reduce, without, last_strain, runout):
+    made = part(loops(41), slice(4060), without)
+    made[S][4015:], made[E][4015:] = 0, np.linspace(0.002, last_strain, 45)
+    specimen = reduce(made)
+    assert (specimen.life, specimen.runout) == (approx(40, abs=1), runout)
+
+
+@COUNTER
+def test_a_hold_stored_as_two_rows_is_no_gap(reduce, without):
+    one = part(loops(2), slice(25, 125))
+    relaxed = one[S] - np.interp(np.arange(100), [0, 50], [60, 0])
+    made = {
+        "time [s]": np.cumsum(np.tile([0.16, 600, *[0.16] * 99], 20)),
+        "cycle": np.repeat(np.arange(1, 21), 101),
+        E: np.tile([0.004, *one[E]], 20),
+        S: np.tile([300, *relaxed], 20),
+    }
+    specimen = reduce(part(made, without=without))
+    assert (specimen.life, specimen.hold) == (20, approx(600, rel=0.01))
 
 
 def test_true_and_engineering_values_convert_both_ways(reduce):

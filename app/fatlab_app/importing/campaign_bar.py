@@ -20,7 +20,7 @@ class CampaignBar(QWidget):
         self.threshold, self._unit = QLineEdit(), QLabel()
         self.save = QPushButton("Save profile", autoDefault=False)
         self.rule.addItems(list(FAILURE_RULES))
-        self.life.addItems(CHOICES["life"])
+        self.life.addItems(CHOICES["life_to"])
         self.threshold.setFixedWidth(50)
         self._unit.setMinimumWidth(50)
         self.profile.setMinimumWidth(210)
@@ -52,13 +52,13 @@ class CampaignBar(QWidget):
         self.rule.setCurrentText(name)
         self._on_rule(name)
         self.threshold.setText(f"{threshold:g}" if threshold else "")
-        self.life.setCurrentText(options.life or "failure")
+        self.life.setCurrentText(options.life_to or "failure")
 
     def applied(self, options: Options) -> Options:
         rule, text = self.rule.currentText(), self.threshold.text().strip()
         failure = f"{rule}:{typed_number(text):g}" if text else rule
         life = self.life.currentText() if self.life.currentIndex() else None
-        return replace(options, failure=None if failure == "auto" else failure, life=life)
+        return replace(options, failure=None if failure == "auto" else failure, life_to=life)
 
     def _on_rule(self, name: str) -> None:
         usual = FAILURE_RULES[name]
