@@ -80,7 +80,11 @@ def preview(path: Path, sheet: str, options: Options, rows: Sequence[SheetRow]) 
             file = File(path, path.name, path.name, part.sheet if parts[1:] else "", content)
             _reduce(found, file, options, rows)
     except InputError as error:
-        found.problem = error.reason
+        # Its remedy speaks of flags, where the dialog has fields.
+        answer = InputError(error.cause, "Answer in the tables below.").at(
+            None, error.line, error.column
+        )
+        found.problem = (answer if error.asks else error).reason
     return found
 
 

@@ -78,7 +78,7 @@ def _not_cyclic(part: Cycles, facts: Mapping[str, Fact], warnings: list[str]) ->
     else:
         warnings.append("The recording holds no closed loop, so it has no life or energy.")
     return {
-        "life_rule": "none: the test is not cyclic",
+        "life_rule": "none: the test is not cyclic" if tension else "none: no loop closes",
         "modulus": midlife.modulus_of(tension.modulus if tension else None, facts, warnings),
         "proof_stress": tension and tension.proof_stress,
         "tensile_strength": tension and tension.tensile_strength,

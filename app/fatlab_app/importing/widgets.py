@@ -35,6 +35,7 @@ class RawText(QPlainTextEdit):
     def show_lines(self, lines: list[str], header: int) -> None:
         numbered = enumerate(lines[: header + _MOST_LINES], start=1)
         text = "\n".join(f"{n:>3}  {harmless(line[:_LONGEST_LINE])}" for n, line in numbered)
+        text = text.replace("\t", " → ")
         if text != self.toPlainText():
             self.setPlainText(text)
         mark = QTextEdit.ExtraSelection()
