@@ -141,6 +141,8 @@ def read_header(titles: Sequence[str], plain: Callable[[str], str], options: Opt
     unwanted = {name for name, wanted in options.columns.items() if wanted == NO_COLUMN}
     if "cycle" in unwanted:
         unwanted |= {*_KIN["cycle"], "cycle_label"}
+    if "temperature" in unwanted:
+        unwanted |= {"temperature_max", "temperature_min"}
     candidates: dict[str, list[tuple[int, Match]]] = {}
     for index, title in enumerate(titles):
         match = None if index in taken else words.recognise(plain(title))

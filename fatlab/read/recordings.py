@@ -52,6 +52,7 @@ _SIGNALS: dict[Holds, tuple[tuple[str, ...], ...]] = {
         COUNTERS[1:],
         *((f"stress_{end}", f"force_{end}") for end in ("max", "min")),
         *((f"strain_{end}", f"travel_{end}") for end in ("max", "min")),
+        *((f"temperature_{end}",) for end in ("max", "min")),
         *_BY_CYCLE,
     ),
     "strain history": (("time",), STRAINS),

@@ -136,7 +136,7 @@ def upside_down(midlife: Midlife, values: str | None) -> str | None:
 
 
 def ordinary(history: History, loops: Sequence[Loop]) -> list[Loop]:
-    """The loops whose ranges and area are those of their neighbours, and so hold no spike or slip."""
+    """The loops with the ranges and area of their neighbours, and so with no spike or slip."""
     if history.cycle.size < 7:
         return list(loops)
     odd = np.zeros(history.cycle.size, dtype=bool)

@@ -90,11 +90,12 @@ def _from_peaks(stream: Stream) -> Cycles:
             "The maximum stress is not above the minimum.",
             "Check that the columns are not swapped and that compression is negative.",
         )
-    readings = rows.pop("temperature", np.empty(0))
+    readings = rows.pop("temperature", np.full(rows["cycle"].size, np.nan))
+    hot, cold = (rows.pop(f"temperature_{end}", readings) for end in ("max", "min"))
     # Where a ramp and the first cycle share a number, the later row is the cycle.
     history = merged([history_of({name: column[::-1] for name, column in rows.items()})])
     _check_strain_range(history)
-    return _with_temperature(Cycles(history), readings, readings, compensated=False)
+    return _with_temperature(Cycles(history), hot, cold, compensated=False)
 
 
 def _from_rows(stream: Stream, cutter: Cutter, signals: Signals) -> Cycles:
@@ -180,7 +181,8 @@ def _has_gaps(table: Rows) -> bool:
 
 def _with_temperature(cut: Cycles, hot: Array, cold: Array, *, compensated: bool) -> Cycles:
     """`hot` and `cold` are the extremes of each cycle."""
-    hot, cold = hot[np.isfinite(hot)], cold[np.isfinite(cold)]
+    known = np.isfinite(hot + cold)
+    hot, cold = hot[known], cold[known]
     if not hot.size:
         return cut
     cycling = np.median(hot - cold) > _WIDEST_SWING
@@ -190,11 +192,12 @@ def _with_temperature(cut: Cycles, hot: Array, cold: Array, *, compensated: bool
     if cycling and compensated:
         return replace(cut, swing=(round(float(low), 1), round(float(high), 1)), trace=None)
     if cycling or high - low > _WIDEST_DRIFT:
-        subtract = "Give --expansion PER_K or a column 'thermal strain [%]'. " if cycling else ""
+        subtract = "Give its loops, with --expansion PER_K or a column 'thermal strain [%]'. "
         raise InputError(
             f"The temperature runs from {low:.0f} to {high:.0f} °C, so the test is not isothermal "
             "and its strain holds thermal expansion.",
-            f"{subtract}If it is not the specimen's temperature, give --column temperature=none.",
+            f"{subtract if cycling else ''}If it is not the specimen's temperature, give "
+            "--column temperature=none.",
             asks=True,
         )
     low, high = min(low, np.median(cold)), max(high, np.median(hot))

@@ -15,6 +15,10 @@ Rows = dict[str, Array]
 Values = Literal["engineering", "true"]
 
 _ENDS = ("", "_max", "_min")
+_AS_READ = (
+    *("time", "cycle", "frequency", "crack_length", "shear_strain"),
+    *(f"temperature{end}" for end in _ENDS),
+)
 _CROSSHEAD = (
     "The strain comes from the crosshead, so it includes the stretch of the frame and the "
     "shoulders. The modulus and strains are not the material's, and it is marked suspect."
@@ -56,8 +60,7 @@ class Signals:
         self._first_temperature = math.nan
 
     def __call__(self, raw: Mapping[str, Array]) -> Rows:
-        kept = ("time", "cycle", "temperature", "frequency", "crack_length", "shear_strain")
-        rows = {name: raw[name] for name in kept if name in raw}
+        rows = {name: raw[name] for name in _AS_READ if name in raw}
         for name, (source, factor) in self._plan.items():
             rows[name] = raw[source] if factor == 1 else raw[source] * factor
         if "shear_stress" in raw:

@@ -6,7 +6,6 @@ from PySide6.QtCore import QPointF, Qt
 from pytest import approx
 
 from fatlab import Study, load_card
-from fatlab.study.examples import example
 from tests import synthetic
 
 

@@ -74,11 +74,13 @@ def test_headers_in_eight_languages(write, header, encoding):
     "content",
     [
         "Probe;Plastische Dehnungsamplitude [%];Bruchlastspielzahl;Durchläufer\nA;0,5;1000;ja",
-        "Éprouvette;Étendue de déformation plastique (%);Cycles à rupture;Résultat\nA;1;1000;non rompue",
+        "Éprouvette;Étendue de déformation plastique (%);Cycles à rupture;Résultat\n"
+        "A;1;1000;non rompue",
         "试样编号,塑性应变幅(%),疲劳寿命,结果\nA,0.5,1000,未断",
         "specimen,Δεp/2 [%],life [reversals]\nA,0.5,2000 (run-out)",
         "specimen,Δεp [%],2Nf\nA,1,>2×10³",
-        "specimen   plastic strain range [%]   comment   Nf\nA          1                                    1000+\n",
+        "specimen   plastic strain range [%]   comment   Nf\n"
+        "A          1                                    1000+\n",
     ],
 )  # fmt: skip
 def test_one_run_out_in_many_spellings(write, content):
@@ -246,9 +248,10 @@ def test_a_profile_holds_for_like_files_only_and_flags_overrule_it(write, tmp_pa
 
 
 @pytest.mark.parametrize(
-    "content", ["diameter = 'x'", "colour = 1", "rules = 3", "[[rules]]\narea = 1", "a = " + "[" * 5000],
+    "content",
+    ["diameter = 'x'", "colour = 1", "rules = 3", "[[rules]]\narea = 1", "a = " + "[" * 5000],
     ids=range(5),
-)  # fmt: skip
+)
 def test_a_bad_profile_is_named(write, content):
     with pytest.raises(InputError, match=r"p\.toml"):
         load_profile(str(write("p.toml", content)))

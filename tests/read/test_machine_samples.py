@@ -10,6 +10,7 @@ from fatlab.read.report import report
 BLUEHILL = "format-instron-bluehill/{}/Specimen_RawData_1.csv"
 MTS = "format-mts793-cyclic/sampledatafiletype{}.dat"
 DION7 = "walterbai-dion7/"
+SAVED_AGAIN = DION7 + "HEM320C-LP8_Specimen_1_processed_data.csv"
 GERMAN = "format-wavematrix-german/Test1.steps.{}.csv"
 SUITE = "format-mts-testsuite/"
 
@@ -36,7 +37,7 @@ def reduced(data):
         (DION7 + "LP9_1_181211.xlsx", "DION7", 6053, "true_stress", -699.2, 688.2),
         (DION7 + "LP9_1_181211.xlsx", "DION7", 6053, "force", -18.757, 20.237),
         (DION7 + "Temp_LP9_1_181211.XLSX", "catman", 6573, "force", -18.757, 20.247),
-        (DION7 + "HEM320C-LP8_Specimen_1_processed_data.csv", "DION7", 8434, "true_stress", -599.5, 588.4),
+        (SAVED_AGAIN, "DION7", 8434, "true_stress", -599.5, 588.4),
         ("s355-variable-amplitude/example_2.csv", "comma", 1087, "true_stress", -502.3, 460.7),
         ("steel316-cyclic/Airbase316.csv", "comma", 22395, "stress", -414.1, 442.4),
         ("wavematrix-noisy/sample_data_2_1-10c.csv", "WaveMatrix", 13862, "stress", -642.2, 631.1),

@@ -283,6 +283,12 @@ def test_thermal_strain_is_subtracted_and_the_phase_reported(reduce, phase):
         reduce(made)
 
 
+def test_peaks_whose_temperature_cycles_are_refused(reduce):
+    levels = {"max stress [MPa]": 300, "min stress [MPa]": -300, "Tmax [C]": 800, "Tmin [C]": 400}
+    with pytest.raises(InputError, match="400 to 800 °C"):
+        reduce({"cycle": np.arange(1, 10)} | {name: [v] * 9 for name, v in levels.items()})
+
+
 @pytest.mark.parametrize("taken_off", [False, True])
 def test_a_tension_test_gives_its_static_properties(reduce, taken_off):
     stress = np.linspace(0, 600, 3000)
