@@ -34,13 +34,16 @@ def turning_points(signal: Array, gate: float) -> Indices:
 
 def _candidates(signal: Array, gate: float) -> Indices:
     """The ends and the local extremes, less small wiggles that lie within their neighbours."""
-    rising = signal[1:] > signal[:-1]
-    rows = np.concatenate([[0], np.flatnonzero(rising[1:] != rising[:-1]) + 1, [signal.size - 1]])
+    steps = (signal[1:] > signal[:-1]).astype(np.int8) - (signal[1:] < signal[:-1])
+    moved = np.flatnonzero(steps)
+    # Of equal values, the first is the extreme.
+    ends = np.append(np.diff(steps[moved]) != 0, True)[: moved.size]
+    rows = np.append(0, moved[ends] + 1)
     while rows.size > _FEW:
         values = signal[rows]
         moves = np.abs(np.diff(values))
         inner = moves[1:-1]
-        small = np.flatnonzero((inner <= gate) & (inner < moves[:-2]) & (inner <= moves[2:]))
+        small = np.flatnonzero((inner <= gate) & (inner <= moves[:-2]) & (inner < moves[2:]))
         if 16 * small.size < rows.size:
             break
         kept = np.ones(rows.size, dtype=bool)
