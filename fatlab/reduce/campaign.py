@@ -76,7 +76,7 @@ def _campaign(
     hashing = ThreadPoolExecutor(1, "fatlab-checksum")
     try:
         intake = Intake(with_profile(options), hashing)
-        with Workers() as workers:
+        with Workers([found.path for found in files]) as workers:
             read = workers.each(functools.partial(parts_of, intake.options), files, reading)
             for found, parts in zip(files, read, strict=True):
                 intake.add(found, parts)

@@ -41,9 +41,9 @@ class Cutter:
         self._kept: dict[int, Loop] = {}
         self._latest: deque[tuple[int, Rows, Pieces]] = deque(maxlen=2)
 
-    def add(self, window: Rows, *, is_last: bool) -> None:
+    def add(self, window: list[Rows], *, is_last: bool) -> None:
         """The last two cycles of a window wait for the next, as they may go on in it."""
-        self._waiting.append(window)
+        self._waiting += window
         if (size := sum(map(length, self._waiting))) < self._enough and not is_last:
             return
         rows = joined(self._waiting)

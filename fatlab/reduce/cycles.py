@@ -67,16 +67,15 @@ class Reversals:
     """Cuts from each strain peak to the next, in rows that come a window at a time."""
 
     def __init__(self) -> None:
-        self._usual = 0.0
+        self._scale = (0.0, 0.0)
         self._sign = 0
         self.count = 0
         """The cycles before the window. After the first, a window starts at a tip."""
 
     def cut(self, strain: Array, stress: Array) -> Pieces:
-        usual, rows = reversals.usual_range(strain, stress)
-        if self.count:
-            usual = max(self._usual, usual) if np.isfinite(usual) else self._usual
-        self._usual = usual
+        if not self.count:
+            self._scale = reversals.usual_range(strain, stress)
+        usual, rows = self._scale
         steady = reversals.without_jumps(strain, stress, usual) if rows >= 20 else strain
         turns = turning_points(steady, 0.25 * usual)
         if not self.count:

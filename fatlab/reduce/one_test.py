@@ -13,6 +13,7 @@ from fatlab.read.options import Options
 from fatlab.reduce.history import merged, mirrored
 from fatlab.reduce.join import File, is_part
 from fatlab.reduce.life import find_life
+from fatlab.reduce.packing import Packed, packed, unpacked
 from fatlab.reduce.recorded import specimen_of_cycles
 from fatlab.reduce.series import Cycles, cycles_of
 from fatlab.reduce.specimen import History, Specimen
@@ -43,6 +44,16 @@ class Reduced:
     """Its sources have no checksums yet."""
     skipped: dict[int, InputError] = field(default_factory=dict)
     """By the file's place in the task."""
+
+    def __reduce__(self) -> tuple[Callable[..., "Reduced"], tuple[object, ...]]:
+        if self.specimen is None:
+            return Reduced, (None, self.skipped)
+        bare = self.specimen.model_copy(update={"loops": ()})
+        return _arrived, (bare, packed(self.specimen.loops), self.skipped)
+
+
+def _arrived(specimen: Specimen, loops: Packed, skipped: dict[int, InputError]) -> Reduced:
+    return Reduced(specimen.model_copy(update={"loops": unpacked(loops)}), skipped)
 
 
 def reduce_test(task: Task, report: Callable[[float], None]) -> Reduced:

@@ -84,7 +84,7 @@ def cycles_of(
 
 
 def _from_peaks(stream: Stream) -> Cycles:
-    rows = joined([window for window, _ in stream.windows()])
+    rows = joined([part for window, _ in stream.windows() for part in window])
     if np.median(rows["stress_max"] - rows["stress_min"]) <= 0:
         raise InputError(
             "The maximum stress is not above the minimum.",

@@ -44,13 +44,13 @@ class Stream:
             )
         return warnings
 
-    def windows(self) -> Iterator[tuple[Rows, bool]]:
-        """Each with whether it is the last."""
+    def windows(self) -> Iterator[tuple[list[Rows], bool]]:
+        """Each in parts, with whether it is the last."""
         held: list[Rows] = []
         size, wanted = 0, FIRST_WINDOW
         for rows in self._rows():
             if size >= wanted:
-                yield joined(held), False
+                yield held, False
                 held, size, wanted = [], 0, WINDOW
             held.append(rows)
             size += length(rows)
@@ -59,7 +59,7 @@ class Stream:
                 "Its stress, strain or cycle is blank in every row.",
                 "Export it again; a workbook's formulas must be saved with their values.",
             )
-        yield joined(held), True
+        yield held, True
 
     def _rows(self) -> Iterator[Rows]:
         for index, (recording, signals) in enumerate(self._files):

@@ -5,6 +5,7 @@ import sys
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor, wait
+from pathlib import Path
 from typing import Self, TypeVar
 
 T = TypeVar("T")
@@ -13,6 +14,13 @@ Report = Callable[[float], None]
 
 START_UP = 2.0
 """Seconds of work to come, above which starting other processes pays."""
+_BYTES_A_SECOND = 50e6
+# One thread each for linear algebra, and freed arrays kept by glibc for the next task.
+_LEAN = {
+    "OPENBLAS_NUM_THREADS": "1",
+    "MALLOC_TRIM_THRESHOLD_": str(128 << 20),
+    "MALLOC_MMAP_THRESHOLD_": str(32 << 20),
+}
 
 
 def _unheard(share: float) -> None:
@@ -24,7 +32,10 @@ def cores() -> int:
 
 
 class Workers:
-    def __init__(self) -> None:
+    def __init__(self, paths: Sequence[Path]) -> None:
+        """The files' size tells beforehand whether there is much to do."""
+        size = sum(path.stat().st_size for path in paths if os.access(path, os.R_OK))
+        self._much = len(paths) > 3 and size > START_UP * _BYTES_A_SECOND
         self._pool: Executor | None = None
 
     def __enter__(self) -> Self:
@@ -46,7 +57,7 @@ class Workers:
             left = len(tasks) - len(results)
             # The first task also pays for imports.
             slow = len(took) > 2 and left * sum(took[1:]) / (len(took) - 1) > START_UP
-            if left > 1 and cores() > 1 and (slow or self._pool):
+            if left > 1 and cores() > 1 and (slow or self._much or self._pool):
                 break
             start = time.perf_counter()
 
@@ -74,5 +85,5 @@ class Workers:
         elif self._pool is None:
             from loky import ProcessPoolExecutor
 
-            self._pool = ProcessPoolExecutor(min(cores(), 60), env={"OPENBLAS_NUM_THREADS": "1"})
+            self._pool = ProcessPoolExecutor(min(cores(), 60), env=_LEAN)
         return self._pool

@@ -344,4 +344,7 @@ def test_other_processes_give_the_same_results_and_progress(write, tmp_path, mon
     monkeypatch.setattr(workers, "cores", lambda: 2)
     spread = Study.open(tmp_path, progress=lambda share, _: shares.append(share))
     assert [s.result for s in spread.specimens] == [s.result for s in alone.specimens]
+    for a, b in zip(spread.specimens[-1].loops, alone.specimens[-1].loops, strict=True):
+        assert a.cycle == b.cycle
+        assert np.array_equal([a.time, a.strain, a.stress], [b.time, b.strain, b.stress])
     assert (spread.skipped, shares) == (alone.skipped, sorted(shares))
