@@ -1,5 +1,6 @@
 """The program, and the commands that open the window."""
 
+import gc
 import io
 import sys
 from pathlib import Path
@@ -24,6 +25,7 @@ app = typer.Typer(
 
 
 def main() -> None:
+    gc.set_threshold(200_000)  # else a tenth of the start-up goes on sweeping fresh modules
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")

@@ -3,24 +3,19 @@
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
-from rich import box
-from rich.console import Console
-from rich.progress import BarColumn, TextColumn
-from rich.progress import Progress as Bar
-from rich.table import Table
-from rich.text import Text
-
-from fatlab.card.record import Card
 from fatlab.export import phrases
 from fatlab.export.json_card import indented
 from fatlab.export.phrases import Cell
-from fatlab.export.views import catalogue as views
-from fatlab.export.views.shapes import Listing
-from fatlab.files import Progress
+from fatlab.files import Progress, no_progress
 from fatlab.laws.record import Fit, NotFitted, Record
 from fatlab.reduce.specimen import Skipped
 from fatlab.wording import harmless, listing
+
+if TYPE_CHECKING:
+    from fatlab.card.record import Card
+    from fatlab.export.views.shapes import Listing
 
 
 def say(text: str = "") -> None:
@@ -41,6 +36,11 @@ def plain(records: Iterable[Record]) -> list[object]:
 
 
 def table(titles: Sequence[str], rows: Sequence[Sequence[Cell]]) -> None:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
     drawn = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for index, title in enumerate(titles):
         is_text = all(isinstance(row[index], str) for row in rows)
@@ -52,9 +52,15 @@ def table(titles: Sequence[str], rows: Sequence[Sequence[Cell]]) -> None:
 
 @contextmanager
 def progress() -> Iterator[Progress]:
+    if not sys.stderr.isatty():
+        yield no_progress
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, TextColumn
+    from rich.progress import Progress as Bar
+
     columns = (BarColumn(), TextColumn("{task.description}", markup=False))
-    console = Console(stderr=True)
-    with Bar(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+    with Bar(*columns, console=Console(stderr=True), transient=True) as bar:
         task = bar.add_task("", total=1)
         yield lambda share, step: bar.update(task, completed=share, description=harmless(step))
 
@@ -88,14 +94,16 @@ def show_fit(fit: Fit) -> None:
     say()
 
 
-def show_listings(listings: Iterable[Listing]) -> None:
+def show_listings(listings: Iterable["Listing"]) -> None:
     for each in listings:
         say(each.title)
         table(each.titles, each.rows)
         say(f"{each.caption}\n")
 
 
-def show_card(card: Card) -> None:
+def show_card(card: "Card") -> None:
+    from fatlab.export.views import catalogue as views
+
     say(f"Material card: {card.material.name}\n")
     for fit in card.fits:
         show_fit(fit)

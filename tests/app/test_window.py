@@ -41,10 +41,10 @@ def test_a_specimen_shows_its_loops_peaks_and_notes(on_example, steel):
 def test_every_fit_is_drawn_over_its_data_with_residuals(on_example):
     for name in ("Plasticity", "Life", "Fatigue limit"):
         page = on_example.page(name)
-        for index in range(page.model_choice.count()):
-            page.model_choice.setCurrentIndex(index)
-            if page.plots.isVisible():
-                fit, (main, residuals) = on_example.fit(page.model.name), page.plots.pairs[0]
+        for index in range(page.panel.model_choice.count()):
+            page.panel.model_choice.setCurrentIndex(index)
+            if page.views.plots.isVisible():
+                fit, (main, residuals) = on_example.fit(page.model.name), page.views.plots.pairs[0]
                 shown = {item.name(): item.getData()[1] for item in drawn(residuals)}
                 assert {p.specimen for p in fit.points} <= {item.name() for item in drawn(main)}
                 assert shown[fit.points[1].specimen] == approx(fit.points[1].values["residual"])
@@ -55,7 +55,7 @@ def test_every_fit_is_drawn_over_its_data_with_residuals(on_example):
 
 
 def test_a_click_on_a_log_plot_selects_that_specimen(on_example, steel, qtbot):
-    canvas = on_example.page("Life").plots.pairs[0][0].canvas
+    canvas = on_example.page("Life").views.plots.pairs[0][0].canvas
     specimen = steel.specimens[-1]
     qtbot.wait(100)
     place = QPointF(*np.log10([specimen.life, specimen.midlife.plastic_energy]))
@@ -67,7 +67,7 @@ def test_a_click_on_a_log_plot_selects_that_specimen(on_example, steel, qtbot):
 
 def test_typing_a_value_holds_it_and_refits_and_unticking_frees_it(on_example, steel):
     model = "armstrong-frederick"
-    gamma = on_example.page("Plasticity").parameters.rows[3]
+    gamma = on_example.page("Plasticity").panel.parameters.rows[3]
     on_example.type(gamma.entry, "250,5")
     assert on_example.fit(model) == steel.hold(model, {"gamma": 250.5}).fit(model)[0]
     assert gamma.hold.isChecked()
@@ -76,7 +76,7 @@ def test_typing_a_value_holds_it_and_refits_and_unticking_frees_it(on_example, s
 
 
 def test_a_bad_value_is_refused_and_put_back(on_example):
-    row = on_example.page("Plasticity").parameters.rows[1]
+    row = on_example.page("Plasticity").panel.parameters.rows[1]
     before = row.entry.text()
     for text, message in (("-5", "positive"), ("41,800", "plain number")):
         on_example.type(row.entry, text)
@@ -136,5 +136,5 @@ def test_names_are_shown_as_text(user, write):
     )
     user.tick("<b>7</b>", False)
     user.wait()
-    assert "Left out: <b>7</b>." in user.page("Life").notes.toPlainText()
+    assert "Left out: <b>7</b>." in user.page("Life").panel.notes.toPlainText()
     assert "Left out: <b>7</b>." in user.page("Card").preview.toPlainText()

@@ -39,8 +39,6 @@ class FitPage(Page):
         self.type_table = QPushButton("Type or paste a table…")
         self._arrange(family)
         panel = self.panel
-        self.plots, self.parameters = self.views.plots, panel.parameters
-        self.model_choice, self.notes = panel.model_choice, panel.notes
         panel.model_choice.currentIndexChanged.connect(self._on_model)
         panel.condition_choice.currentIndexChanged.connect(self._on_condition)
         panel.pool.clicked.connect(lambda on: session.edit(lambda study: study.pooled(on)))

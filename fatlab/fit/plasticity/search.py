@@ -193,7 +193,8 @@ class Search:
 
     def _ordered(self, found: Found, pairs: Sequence[tuple[int, int]]) -> Found:
         """Largest γ first and empty ones last. A backstress with a held value keeps its place."""
-        law = found.law
+        idle = [rate for size, rate in pairs if found.law[size] == 0 and rate not in self.held]
+        law = _with(found.law, dict.fromkeys(idle, 0.0))
         places = sorted(pair for pair in pairs if len(self._free(pair)) == 2)
         ranked = sorted(places, key=lambda pair: (law[pair[0]] == 0, -law[pair[1]]))
         move = {
@@ -203,7 +204,8 @@ class Search:
         }
         ordered = _with(law, {new: law[old] for old, new in move.items()})
         free, bound = (
-            [move.get(slot, slot) for slot in slots] for slots in (found.free, found.bound)
+            [move.get(slot, slot) for slot in slots if slot not in idle]
+            for slots in (found.free, found.bound)
         )
         return Found(ordered, sorted(free), bound, found.errors)
 
