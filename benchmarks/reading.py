@@ -7,6 +7,7 @@ Each command runs in a new process, start-up included. Linux and macOS only.
 """
 
 import argparse
+import compileall
 import json
 import os
 import subprocess
@@ -96,6 +97,8 @@ def main():
     parser.add_argument("--tenfold", action="store_true", help="also ten times the rows")
     parser.add_argument("--specimens", type=int, default=0, help="also a folder of this many")
     given = parser.parse_args()
+    # As an install does, and as pandas has been, even where Python writes no bytecode itself.
+    compileall.compile_dir(Path(__file__).parents[1] / "fatlab", quiet=1)
     with tempfile.TemporaryDirectory() as folder:
         path = f"{folder}/long.csv"
         for counter in (False, True):

@@ -3,7 +3,7 @@
 import json
 from pathlib import Path
 
-from fatlab.card.record import schema
+from fatlab.card.schema import schema
 
 if __name__ == "__main__":
     text = json.dumps(schema(), indent=2, ensure_ascii=False) + "\n"

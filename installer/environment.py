@@ -31,6 +31,7 @@ def prepare(*, checks: bool) -> None:
     pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
     if subprocess.call([*pip, "--constraint", str(CONSTRAINTS), "--editable", target], cwd=ROOT):
         sys.exit("pip failed (see above). Check the network or proxy, then run this command again.")
+    subprocess.call([str(PYTHON), "-m", "compileall", "-q", "fatlab", "app"], cwd=ROOT)
     stamp.write_text(wanted)
 
 

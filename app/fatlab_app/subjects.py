@@ -50,7 +50,11 @@ class SubjectList(QTreeWidget):
             self.clear()
             for family, title in _GROUPS.items():
                 model = next(m.name for m in all_models().values() if m.family == family)
-                for condition, subjects in study.conditions(model).items():
+                for condition, every in study.conditions(model).items():
+                    # A criterion also takes single specimens, which are listed already.
+                    subjects = [s for s in every if isinstance(s, Specimen) == (family == "life")]
+                    if not subjects:
+                        continue
                     text = f"{title}, {condition.label}" if condition.is_stated else title
                     group = self._group(text.removeprefix("Specimens, "))
                     group.addChildren([_item(s, *marks[s.name]) for s in subjects])

@@ -19,7 +19,7 @@ class Welcome(QWidget):
         zone.setObjectName("zone")
         zone.setStyleSheet(f"#zone {{ border: 2px dashed {theme.GREY}; border-radius: 12px }}")
         title = markup.label("Drop a folder of test files here")
-        title.setStyleSheet("font-size: 20pt")
+        markup.enlarged(title, 20)
         hint = markup.label("Recordings, specimen sheets and fatigue limits, as CSV or other text.")
         self.open_button = QPushButton("Open folder…")
         self.open_button.clicked.connect(self.browse)

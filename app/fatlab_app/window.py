@@ -22,6 +22,7 @@ from fatlab import __version__
 from fatlab.errors import InputError
 from fatlab_app.card.page import CardPage
 from fatlab_app.fits.page import FitPage
+from fatlab_app.fits.table_dialog import TableDialog
 from fatlab_app.importing.dialog import ImportDialog
 from fatlab_app.notices import Banner, Status
 from fatlab_app.page import Page
@@ -118,6 +119,7 @@ class Window(QMainWindow):
         file, view, help_ = (self.menuBar().addMenu(name) for name in ("&File", "&View", "&Help"))
         add(file, "&Open folder…", self._open_folder, "Ctrl+O")
         add(file, "&Add files…", self._add_files, "Ctrl+Shift+O")
+        add(file, "&Type or paste a table…", lambda: TableDialog(self, self.session).open())
         settings = add(file, "&Import settings…", self._import_settings, "Ctrl+I")
         file.addSeparator()
         self._needs_study = [

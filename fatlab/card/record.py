@@ -1,6 +1,6 @@
 """The card: a material's fits, with their provenance."""
 
-from typing import Any, Final, Literal
+from typing import Final, Literal
 
 from pydantic import Field
 
@@ -33,12 +33,3 @@ class Card(Record):
     specimens: tuple[Result, ...] = ()
     limits: tuple[Limit, ...] = ()
     skipped: tuple[Skipped, ...] = ()
-
-
-def schema() -> dict[str, Any]:
-    """The JSON Schema that is published as `docs/card.schema.json`."""
-    return {
-        "$schema": "https://json-schema.org/draft/2020-12/schema",
-        "$id": f"urn:{FORMAT}:{VERSION}",
-        **Card.model_json_schema(),
-    }

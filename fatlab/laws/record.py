@@ -15,9 +15,7 @@ TEMPERATURE_SPAN = 10.0
 class Record(BaseModel):
     """Immutable, finite, and written to JSON as it stands."""
 
-    model_config = ConfigDict(
-        frozen=True, allow_inf_nan=False, use_attribute_docstrings=True, defer_build=True
-    )
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False, defer_build=True)
 
 
 class Condition(Record):

@@ -137,3 +137,10 @@ def test_an_axis_of_small_numbers_is_never_rescaled(qtbot):
         figure.draw(Figure(label, label, [Series(small, small)]), {})
         qtbot.wait(20)
     assert figure.plot.canvas.getAxis("left").autoSIPrefixScale == 1
+
+
+def test_single_specimens_of_a_criterion_are_listed_once(user, write):
+    rows = "".join(f"{name},torsion,{300 + i},1e6,no\n" for i, name in enumerate("ABC"))
+    user.drop(write("t.csv", "specimen,loading,amplitude [MPa],cycles,runout\n" + rows))
+    tree = user.window.subjects
+    assert [tree.topLevelItem(i).childCount() for i in range(tree.topLevelItemCount())] == [3]

@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 from fatlab import InputError, Study, load_card, save_card, simulate
-from fatlab.card.record import schema
+from fatlab.card.schema import schema
 from tests import synthetic
 
 PUBLISHED = json.loads((Path(__file__).parents[2] / "docs/card.schema.json").read_text("utf-8"))
