@@ -106,6 +106,7 @@ def test_the_card_names_what_is_missing_and_where_the_rest_came_from(alloy, allo
 def test_a_recording_with_no_cycle_column_has_the_sources_count(data):
     (specimen,) = Study.open(data / "loops" / "steel316-cyclic").specimens
     assert specimen.history.cycle.size == 15  # the sixteenth is unfinished
+    assert specimen.temperature == 25
 
 
 @pytest.mark.parametrize(("name", "cycles"), [("1-3c", 3), ("2_1-10c", 10)])

@@ -131,6 +131,8 @@ def _from_rows(stream: Stream, cutter: Cutter, signals: Signals) -> Cycles:
         warnings=tuple(warnings),
     )
     hot, cold = (table.get(name, np.empty(0)) for name in ("temperature", "coldest"))
+    if not np.isfinite(hot).any():  # it may stand in the first row alone, before any cycle
+        hot = cold = first.get("temperature", hot)
     cut = _with_temperature(cut, hot, cold, compensated=signals.compensated)
     _check_strain_range(history)
     if (closed := [loop for loop in cut.loops if loop.closed]) and not cutter.shear_leads:

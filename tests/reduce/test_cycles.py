@@ -148,3 +148,8 @@ def test_a_long_test_keeps_every_row_but_only_some_loops(reduce):
     specimen = reduce({name: np.tile(values, 2500) for name, values in one.items()})
     assert (specimen.history.cycle.size, specimen.stabilised.cycle) == (2500, 1250)
     assert len(specimen.loops) <= 1000
+
+
+def test_a_temperature_in_the_first_row_alone_is_the_tests(reduce):
+    columns = cut(channels(STEEL_304L, 0.004), slice(None), ("cycle",))
+    assert reduce(columns | {"temperature [C]": ["550"] + [""] * 1200}).temperature == 550
