@@ -6,7 +6,7 @@ from html import escape
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel, QTextBrowser
 
-from fatlab.export.phrases import Cell, shown
+from fatlab.export.phrases import Cell, shown_rows
 from fatlab.export.views.shapes import Listing
 from fatlab_app import theme
 
@@ -39,13 +39,11 @@ def table(titles: Sequence[str], rows: Sequence[Sequence[Cell]]) -> str:
         for i in range(len(titles))
     ]
 
-    def line(tag: str, cells: Sequence[Cell]) -> str:
+    def line(tag: str, cells: Sequence[str]) -> str:
         pairs = zip(sides, cells, strict=True)
-        return "".join(
-            f'<{tag} align="{side}">{escape(shown(cell))}</{tag}>' for side, cell in pairs
-        )
+        return "".join(f'<{tag} align="{side}">{escape(cell)}</{tag}>' for side, cell in pairs)
 
-    body = "".join(f"<tr>{line('td', row)}</tr>" for row in rows)
+    body = "".join(f"<tr>{line('td', row)}</tr>" for row in shown_rows(rows))
     return f'<table cellpadding="3" cellspacing="3"><tr>{line("th", titles)}</tr>{body}</table>'
 
 

@@ -45,8 +45,8 @@ def table(titles: Sequence[str], rows: Sequence[Sequence[Cell]]) -> None:
     for index, title in enumerate(titles):
         is_text = all(isinstance(row[index], str) for row in rows)
         drawn.add_column(Text(title.replace(" [", "\n[")), justify="left" if is_text else "right")
-    for row in rows:
-        drawn.add_row(*(Text(harmless(phrases.shown(cell))) for cell in row))
+    for row in phrases.shown_rows(rows):
+        drawn.add_row(*(Text(harmless(cell)) for cell in row))
     Console(width=1000).print(drawn)
 
 

@@ -1,6 +1,6 @@
 """A card's contents in words, the same in the terminal, the window and the workbook."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from fatlab.laws.catalogue import all_models, model_of
 from fatlab.laws.model import ParameterSpec
@@ -89,10 +89,29 @@ def valid_range(fit: Fit) -> list[str]:
 
 
 def shown(cell: Cell) -> str:
-    """A table's cell as text. Lives, and numbers that are round already, keep their digits."""
+    """A table's cell as text. Whole numbers, such as lives, keep all their digits."""
     if isinstance(cell, str):
         return cell
-    is_round = (
-        cell is not None and abs(cell) < 1e10 and round(cell, 2 if abs(cell) < 100 else 0) == cell
+    whole = cell is not None and abs(cell) < 1e15 and float(cell).is_integer()
+    return f"{cell:.0f}" if whole else number(cell)
+
+
+def rounded_to(numbers: Sequence[float]) -> int | None:
+    """The decimals, up to two, to which a column of numbers is rounded already."""
+    return next(
+        (k for k in range(3) if all(round(x, k) == x and abs(x) < 1e11 for x in numbers)), None
     )
-    return f"{cell:.10g}" if is_round else number(cell)
+
+
+def shown_rows(rows: Sequence[Sequence[Cell]]) -> list[tuple[str, ...]]:
+    columns = []
+    for column in zip(*rows, strict=True):
+        places = rounded_to([cell for cell in column if isinstance(cell, int | float)])
+        as_is = places is not None
+        columns.append(
+            [
+                f"{c:.{places}f}" if as_is and isinstance(c, int | float) else shown(c)
+                for c in column
+            ]
+        )
+    return list(zip(*columns, strict=True))

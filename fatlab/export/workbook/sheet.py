@@ -11,7 +11,7 @@ from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.pagebreak import Break
 
-from fatlab.export.phrases import Cell
+from fatlab.export.phrases import Cell, rounded_to
 from fatlab.wording import decimals
 
 NAVY = "1F3A5F"
@@ -142,11 +142,8 @@ class Sheet:
 
 
 def _column_format(magnitudes: Sequence[float]) -> str | None:
-    if not magnitudes or all(float(value).is_integer() for value in magnitudes):
-        return None
-    for places in (1, 2):
-        if all(round(value, places) == value for value in magnitudes):
-            return f"0.{'0' * places}"
+    if (places := rounded_to(magnitudes)) is not None:
+        return f"0.{'0' * places}" if places else None
     middle = magnitudes[len(magnitudes) // 2] or magnitudes[-1]
     return number_format(middle, middle / 300)
 
