@@ -124,7 +124,8 @@ class Plot:
         """The fitted line over the fit's valid range, in the units of the axes' labels."""
         median = next((curve for curve in fit.curves if curve.name == "median"), None)
         if self.curve:
-            x, y = self.curve(fit.values, fit.valid_range)
+            with np.errstate(over="ignore"):  # a held value may be absurd
+                x, y = self.curve(fit.values, fit.valid_range)
         elif median:
             x, y = np.array([median.x, median.y], dtype=float)
         else:

@@ -135,11 +135,11 @@ def test_intervals_hold_the_truth(tmp_path):
     assert 0.9 <= np.mean(held) <= 0.995
 
 
-def viscous_test(rate, hold):
-    """Three cycles of ±0.6 %, each with a hold at its tensile tip."""
+def viscous_test(rate, hold, cycles):
+    """Cycles of ±0.6 %, each with a hold at its tensile tip."""
     ramp, times, strains = 0.006 / rate, [np.zeros(1)], [np.zeros(1)]
     legs = [(ramp, 0, 0.006), (hold, 0.006, 0.006), (2 * ramp, 0.006, -0.006), (ramp, -0.006, 0)]
-    for duration, start, end in (leg for leg in legs * 3 if leg[0]):
+    for duration, start, end in (leg for leg in legs * cycles if leg[0]):
         share = np.linspace(0, 1, 31)[1:]
         times.append(times[-1][-1] + duration * share)
         strains.append(start + (end - start) * share)
@@ -156,8 +156,9 @@ def viscous_test(rate, hold):
 )
 def test_the_viscous_law_comes_from_rates_or_from_a_hold(write, tmp_path, tests, history):
     for index, test in enumerate(tests):
-        write(f"A{index}.csv", viscous_test(*test))
-    fit = fit_of(tmp_path, backstresses=1, viscous=True, history=history)
+        write(f"A{index}.csv", viscous_test(*test, cycles=3 if history else 11))
+    fit = fit_of(tmp_path, backstresses=1, viscous=True)
+    assert fit.options["history"] == history
     assert fit.values == approx(NORTON, rel=0.05)
 
 

@@ -4,7 +4,7 @@ import contextlib
 import json
 
 import numpy as np
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from fatlab import Card, InputError, Study
@@ -80,6 +80,10 @@ def check(write, seed):
 
 
 @settings(max_examples=25)
-@given(st.integers(0, 10_000))
+@example(seed=13)
+@example(seed=71)
+@example(seed=703)
+@example(seed=765)
+@given(seed=st.integers(0, 10_000))
 def test_any_table(write, seed):
     check(write, seed)

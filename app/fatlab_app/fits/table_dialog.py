@@ -3,6 +3,7 @@
 import csv
 import io
 
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import (
     QApplication,
@@ -37,6 +38,7 @@ class TableDialog(QDialog):
     def __init__(self, parent: QWidget, session: Session) -> None:
         super().__init__(parent)
         self.setWindowTitle("Type or paste a table")
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.resize(820, 520)
         self._session = session
         self.table, self.problem = QTableWidget(_ROWS, len(_HEADER)), markup.label(wrap=True)

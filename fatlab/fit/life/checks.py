@@ -65,6 +65,8 @@ def pooling(
     """
     level = (model.bands or model.plots[0]).y
     points = [p for p in pooled.points if p.values[model.residual.name][0] is not None]
+    if all(p.runout for p in points):
+        return None
     x = np.log10([level.shown(p)[0] for p in points])
     residual = np.array([model.residual.shown(p)[0] for p in points])
     runout, line = (

@@ -16,6 +16,7 @@ from fatlab.laws.response import slot_of
 from fatlab.reduce.specimen import Specimen
 from fatlab.units import Array
 
+_SHORT_TEST = 10
 _METHOD = (
     "Bounded least squares of measured minus computed stress along {what}, with each specimen "
     "and each stretch of its strain path weighted alike. E is {modulus}. Intervals are "
@@ -36,9 +37,10 @@ def adapt(model: Model, specimens: Sequence[Specimen]) -> Model:
     """Whole recordings are fitted where the law or the tests leave no other way."""
     steady = any(s.stabilised and not s.variable_amplitude for s in specimens)
     cyclic = any(s.trace and len(segments.reversals(s.trace.strain)) > 3 for s in specimens)
-    needed = model.settings.get("voce") or (
-        not steady and (cyclic or model.settings.get("viscous"))
-    )
+    # Overstress slows the settling of a loop, so that of a short test is not yet stabilised.
+    short = all(s.trace and s.history.cycle.size <= _SHORT_TEST for s in specimens)
+    viscous = model.settings.get("viscous") and (short or not steady)
+    needed = model.settings.get("voce") or viscous or (cyclic and not steady)
     return model.configured({"history": True}) if needed else model
 
 

@@ -13,7 +13,9 @@ from fatlab.units import Array
 
 FEWEST_FOR_JACKKNIFE = 3
 _BLOCKS = 8
-_HOLD_PARTS = 12
+_HOLD_PARTS = 24
+_STEPS = 300
+"""The fewest viscous steps across the strain range."""
 _NOISE_FLOOR = 0.003
 
 
@@ -59,9 +61,11 @@ class Problem:
             return [(1.0, load, dt, np.column_stack([firsts, states]), rows)]
         # A step much longer than the one before it starts a hold, and is cut finely.
         sudden = dt > 3 * np.roll(dt, 1)
+        moves = np.abs(np.diff(load, prepend=load[0])) / np.ptp(self.strain)
+        usual = np.clip(np.ceil(_STEPS * moves).astype(int), 1, _HOLD_PARTS)
         paths = []
         for factor, fineness in ((-1.0, 1), (2.0, 2)):
-            parts = fineness * np.where(sudden, _HOLD_PARTS, 1)
+            parts = fineness * np.where(sudden, _HOLD_PARTS, usual)
             parts[firsts] = 1
             fine, steps, ends = subdivided(load, dt, parts, np.where(sudden, 3, 1))
             paths.append((factor, fine, steps, np.column_stack([ends[firsts], states]), ends[rows]))

@@ -159,6 +159,8 @@ def _of_loop(loop: Loop, most: int, viscous: bool) -> Segment:
     else:
         lead, lead_dt = lead[[0, int(lead.argmin()), -1]], np.zeros(3)
     mean = float(stress.max() + stress.min()) / 2
+    if viscous and any(measures.hold_time(np.cumsum(dt), sign * strain) for sign in (1, -1)):
+        mean = 0.0  # a hold makes a mean stress, which the law gives by itself
     return Segment(
         strain,
         stress,
