@@ -109,7 +109,9 @@ def main():
             show("pandas.read_csv", pandas, pandas)
             show(f"fatlab reduce, {'a' if counter else 'no'} cycle column", ours, pandas)
         if given.tenfold:
-            show("ten times the rows", reduce(made(path, 10 * given.rows), 10 * given.rows), ours)
+            made(path, 10 * given.rows)
+            runs = [reduce(path, 10 * given.rows) for _ in range(given.repeats)]
+            show("ten times the rows", min(runs), ours)
         Path(path).unlink()
         if given.specimens:
             made(f"{folder}/S{{}}.csv", 100_000, given.specimens)

@@ -19,8 +19,7 @@ LARGEST_EXPONENT = 100.0
 def value_of(specimen: Specimen, quantity: Quantity) -> float | None:
     if quantity.name == STRAIN_AMPLITUDE.name:
         return specimen.midlife.strain_range and specimen.midlife.strain_range / 2
-    owner = specimen if hasattr(specimen, quantity.name) else specimen.midlife
-    return getattr(owner, quantity.name, None)
+    return vars(specimen.midlife).get(quantity.name, vars(specimen).get(quantity.name))
 
 
 def columns_of(specimens: Sequence[Specimen], quantities: Sequence[Quantity]) -> dict[str, Array]:
