@@ -10,6 +10,7 @@ from PySide6.QtCore import QObject, Signal
 
 import fatlab
 from fatlab.errors import InputError
+from fatlab.export.phrases import tested
 from fatlab.files import Progress
 from fatlab.read.options import Options
 from fatlab.wording import count
@@ -95,6 +96,11 @@ class Session(QObject):
 
         self._opening = self.jobs.start(Job(work, then(self._on_opened), then(self._on_failed)))
 
+    def add(self, paths: Sequence[Path]) -> None:
+        """Open these with what is open already, keeping the edits."""
+        inputs = self.state.inputs if self.state else Inputs()
+        self.open([*inputs.paths, *paths], inputs.options, keep_edits=True)
+
     def edit(self, edit: Edit) -> None:
         if self.state is None or self._ahead is None or self._opening:
             self.changed.emit()
@@ -155,9 +161,7 @@ class Session(QObject):
         self.state, self._ahead = state, (state.study, state.edits)
         self.changed.emit()
         card = state.card
-        tests = [(len(card.specimens), "specimen"), (len(card.limits), "fatigue limit")]
-        parts = [count(*entry) for entry in tests if entry[0]]
-        self.told.emit(", ".join([*parts, count(len(card.fits), "fit")]))
+        self.told.emit(", ".join([*tested(card), count(len(card.fits), "fit")]))
 
     def _on_failed(self, problem: str) -> None:
         self._go_back()

@@ -26,7 +26,7 @@ from fatlab_app.fits.table_dialog import TableDialog
 from fatlab_app.importing.dialog import ImportDialog
 from fatlab_app.notices import Banner, Status
 from fatlab_app.page import Page
-from fatlab_app.session import Inputs, Session
+from fatlab_app.session import Session
 from fatlab_app.specimens.page import SpecimensPage
 from fatlab_app.subjects import SubjectList
 from fatlab_app.welcome import Welcome
@@ -146,9 +146,8 @@ class Window(QMainWindow):
         self._add([Path(name) for name in QFileDialog.getOpenFileNames(self, "Add files")[0]])
 
     def _add(self, paths: list[Path]) -> None:
-        inputs = self.session.state.inputs if self.session.state else Inputs()
         if paths:
-            self.session.open([*inputs.paths, *paths], inputs.options, keep_edits=True)
+            self.session.add(paths)
 
     def _ask(self) -> None:
         """The dialog opens by itself only for a question that has not just been put."""

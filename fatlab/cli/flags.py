@@ -95,14 +95,24 @@ def reads_files(command: Callable[..., None]) -> Callable[..., None]:
         added[name] = Annotated[
             str | None, typer.Option(f"--{name}".replace("_", "-"), metavar=value, help=text)
         ]
+    return with_flags(command, added, "options", lambda values: options_of(**values))
+
+
+def with_flags(
+    command: Callable[..., None],
+    added: dict[str, Any],
+    argument: str,
+    combine: Callable[[dict[str, Any]], object],
+) -> Callable[..., None]:
+    """Show typer the `added` flags in place of `argument`, which gets their values combined."""
 
     @functools.wraps(command)
     def run(**arguments: Any) -> None:
-        options = options_of(**{name: arguments.pop(name) for name in added})
-        command(options=options, **arguments)
+        combined = combine({name: arguments.pop(name) for name in added})
+        command(**arguments, **{argument: combined})
 
     own = inspect.signature(command)
-    parameters = [p for p in own.parameters.values() if p.name != "options"] + [
+    parameters = [p for p in own.parameters.values() if p.name != argument] + [
         inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=flag)
         for name, flag in added.items()
     ]

@@ -1,11 +1,11 @@
 """The flags for the models' options. They repeat the declarations, which are slow to import."""
 
-import functools
-import inspect
 from collections.abc import Callable
 from typing import Annotated, Any
 
 import typer
+
+from fatlab.cli.flags import with_flags
 
 # Type, the value's name in the help, and the help.
 OPTIONS: dict[str, tuple[type, str | None, str]] = {
@@ -26,23 +26,14 @@ OPTIONS: dict[str, tuple[type, str | None, str]] = {
 
 def steers_models(command: Callable[..., None]) -> Callable[..., None]:
     """Give a command these flags; it gets those that were given as its argument `settings`."""
+    added: dict[str, Any] = {
+        name: Annotated[
+            kind | None, typer.Option(f"--{name.replace('_', '-')}", metavar=value, help=text)
+        ]
+        for name, (kind, value, text) in OPTIONS.items()
+    }
+    return with_flags(command, added, "settings", _given)
 
-    @functools.wraps(command)
-    def run(**arguments: Any) -> None:
-        values = {name: arguments.pop(name) for name in OPTIONS}
-        given = {name: v for name, v in values.items() if v is not None and v is not False}
-        command(settings=given, **arguments)
 
-    own = inspect.signature(command)
-    parameters = [p for p in own.parameters.values() if p.name != "settings"]
-    for name, (kind, value, text) in OPTIONS.items():
-        flag = typer.Option(f"--{name.replace('_', '-')}", metavar=value, help=text)
-        annotation: Any = Annotated[kind | None, flag]
-        parameters.append(
-            inspect.Parameter(
-                name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation
-            )
-        )
-    run.__signature__ = own.replace(parameters=parameters)  # type: ignore[attr-defined]
-    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    return run
+def _given(values: dict[str, Any]) -> dict[str, Any]:
+    return {name: v for name, v in values.items() if v is not None and v is not False}

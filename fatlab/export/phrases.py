@@ -1,11 +1,15 @@
 """A card's contents in words, the same in the terminal, the window and the workbook."""
 
 from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
 
 from fatlab.laws.catalogue import all_models, model_of
 from fatlab.laws.model import ParameterSpec
 from fatlab.laws.record import Fit, NotFitted, Parameter
 from fatlab.wording import UNKNOWN, count, listing, number
+
+if TYPE_CHECKING:
+    from fatlab.card.record import Card
 
 Cell = str | float | None
 
@@ -36,6 +40,12 @@ def results(fit: Fit, *, brief: bool = False) -> list[tuple[ParameterSpec, Param
     return [(spec, fit.parameters[spec.name]) for spec in model.parameters] + derived
 
 
+def tested(card: "Card") -> list[str]:
+    """How many specimens and fatigue limits stand behind it, where there are any."""
+    tests = [(len(card.specimens), "specimen"), (len(card.limits), "fatigue limit")]
+    return [count(*entry) for entry in tests if entry[0]]
+
+
 def origin(parameter: Parameter) -> str:
     if parameter.at_bound:
         return "at a bound"
@@ -61,7 +71,7 @@ def quality(fit: Fit) -> str:
     unit = "in log10 N" if model.family == "life" else model.residual.unit
     tests = count(len(fit.points), "recording" if fit.options.get("history") else "loop")
     is_path = model.plots[0].computed is not None
-    noun = "limit" if model.fitter == "limit.criterion" else "specimen"
+    noun = "limit" if model.from_limits else "specimen"
     parts = [
         f"{count(q.n, 'point')} on {tests}" if is_path else count(q.n, noun),
         q.rmse is not None and f"RMS error {number(round(q.rmse, 6), digits=3)} {unit}",

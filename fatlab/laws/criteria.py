@@ -69,6 +69,7 @@ def criterion(
         title=title,
         family="limit",
         fitter="limit.criterion",
+        from_limits=True,
         equation=equation,
         typeset=typeset,
         parameters=(

@@ -57,6 +57,7 @@ def incremental(
         title=title,
         family="plasticity",
         fitter="plasticity.identify",
+        incremental=True,
         equation=equation,
         typeset=typeset,
         parameters=(*ELASTIC, *hardening),

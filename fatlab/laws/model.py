@@ -169,6 +169,10 @@ class Model:
     """The axes of a fit's curves, where they are not those of the first plot."""
     rank: int = 9
     """Its place among its family in lists, before the alphabet decides."""
+    incremental: bool = False
+    """It is integrated along a history, by the plasticity kernel."""
+    from_limits: bool = False
+    """It is fitted to fatigue limits, not to specimens."""
     only_if_chosen: bool = False
     """It goes on the card where a comparison or the analyst chooses it."""
     derived: tuple[ParameterSpec, ...] = ()

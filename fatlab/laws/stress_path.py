@@ -6,6 +6,8 @@ import numpy as np
 
 from fatlab.units import Array
 
+LOAD = ("sigma_a", "sigma_m", "tau_a", "tau_m", "phase")
+"""The arguments of `sinusoid`, under the names that tables and records give them."""
 _INSTANTS = 720
 _LATITUDES = 6
 _METRIC = np.sqrt([0.5, 0.5, 0.5, 1, 1, 1])

@@ -9,7 +9,7 @@ from fatlab.errors import InputError, located
 from fatlab.read import kinds, recordings, sources, tables
 from fatlab.read.bare_units import STRAINS, STRESSES
 from fatlab.read.columns import Header, read_header
-from fatlab.read.content import Holds, Recording, Table
+from fatlab.read.content import Recording, Table
 from fatlab.read.grid import Grid
 from fatlab.read.layout import Cells
 from fatlab.read.numbers import is_missing
@@ -64,19 +64,10 @@ def first_usable(parts: Sequence[Part]) -> Part:
     return min(parts, key=use)
 
 
-def read_strain(path: Path, options: Options) -> tuple[Array, tuple[str, ...]]:
-    """The strain column of any recording, in mm/mm, and the warnings."""
-    grid, header = _history(path, options, STRAINS, "strain")
-    # A stress beside a strain with no unit tells that unit.
-    bare = any(column.unit is None for column in header.choose(STRAINS)[0].values())
-    values, warnings = _signals(grid, header, "history" if bare else "strain history")
-    return values["strain"], warnings
-
-
 def read_history(path: Path, options: Options) -> tuple[dict[str, Array], tuple[str, ...]]:
     """Whichever of "time", "strain" and "stress" the file has (s, mm/mm, MPa), and the warnings."""
     with located(path):
-        return _signals(*_history(path, options, STRAINS + STRESSES, "strain or stress"), "history")
+        return _signals(*_history(path, options))
 
 
 def header_of(grid: Grid) -> Header:
@@ -119,29 +110,27 @@ def _without_blank_columns(grid: Grid, header: Header) -> Header:
     )
 
 
-def _history(
-    path: Path, options: Options, channels: Sequence[str], needed: str
-) -> tuple[Grid, Header]:
+def _history(path: Path, options: Options) -> tuple[Grid, Header]:
     options, found = with_profile(options), []
     sheets = sources.sheets_of(path, options)
     for sheet in sheets:
         with contextlib.suppress(*([InputError] if len(sheets) > 1 else [])):
             grid = sources.open_grid(path, sheet, options)
-            if (header := header_of(grid).loosened()).has(*channels):
+            if (header := header_of(grid).loosened()).has(*STRAINS, *STRESSES):
                 found.append((grid, header))
     if len(found) > 1:
         names = listing((repr(grid.sheet) for grid, _ in found), most=8)
         raise InputError(f"The sheets {names} each hold a history.", "Choose one with --sheet.")
     if not found:
         raise InputError(
-            f"The file has no {needed} column that fatlab knows.",
+            "The file has no strain or stress column that fatlab knows.",
             "Head it as in 'strain [%]', or give --column CHANNEL=HEADER.",
         )
     return found[0]
 
 
-def _signals(grid: Grid, header: Header, holds: Holds) -> tuple[dict[str, Array], tuple[str, ...]]:
-    recording = recordings.read_recording(grid, header, holds, holds)
+def _signals(grid: Grid, header: Header) -> tuple[dict[str, Array], tuple[str, ...]]:
+    recording = recordings.read_recording(grid, header, "history", "history")
     data = recording.whole()
     values = {name.rpartition("_")[2]: column for name, column in data.values.items()}
     for name in values.keys() & {"strain", "stress"}:

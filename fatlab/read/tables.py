@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Literal
 
 from fatlab.errors import InputError
+from fatlab.laws.stress_path import LOAD
 from fatlab.read import limits, words
 from fatlab.read.cells import cell_of, decimal_mark, read_rows
 from fatlab.read.columns import Header
@@ -22,7 +23,6 @@ LEVELS = (
 STRESS_LEVELS = ("amplitude", "stress", "force_amplitude", "force")
 """What may stand for the stress amplitude in a table of lives."""
 OUTCOMES = ("life", "reversals", "runout", "failed", "outcome")
-COMBINED = ("sigma_a", "sigma_m", "tau_a", "tau_m", "phase")
 TENSOR = ("sxx", "syy", "szz", "sxy", "syz", "sxz")
 _DESCRIPTION = (
     *("specimen", "material", "temperature", "heat", "orientation"),
@@ -37,11 +37,11 @@ _CHANNELS: dict[Kind, tuple[str, ...]] = {
         *FACTS,
         *("file", "cycles", "initiation", "hold", "strain_rate"),
         *("control", "load_ratio", "mean_stress", "stress_max", "stress_min"),
-        *("max_hydrostatic_stress", "loading", "order", "level", *COMBINED),
+        *("max_hydrostatic_stress", "loading", "order", "level", *LOAD),
     ),
     "fatigue limits": (
         *_DESCRIPTION,
-        *COMBINED,
+        *LOAD,
         *("loading", "amplitude", "stress_amplitude", "mean_stress", "load_ratio"),
     ),
     "load path": ("point", "time", *TENSOR),

@@ -6,8 +6,8 @@ import numpy as np
 
 from fatlab.errors import InputError
 from fatlab.laws import loop as measures
+from fatlab.laws.stress_path import LOAD
 from fatlab.read.content import Fact
-from fatlab.read.tables import COMBINED
 from fatlab.reduce.description import as_count, described, section, stated_life
 from fatlab.reduce.specimen import Limit, Load, Midlife, Specimen
 
@@ -102,7 +102,7 @@ def _midlife(given: Mapping[str, float]) -> tuple[Midlife, list[str]]:
 
 
 def _load(facts: Mapping[str, Fact]) -> Load:
-    stresses = {key: float(facts.get(key, 0.0)) for key in COMBINED}
+    stresses = {key: float(facts.get(key, 0.0)) for key in LOAD}
     if "loading" in facts and not facts.keys() & {"sigma_a", "tau_a"}:
         kind = "tau" if facts["loading"] == "torsion" else "sigma"
         amplitude = float(facts.get("amplitude", facts.get("stress_amplitude", 0.0)))

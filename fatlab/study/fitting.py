@@ -39,7 +39,7 @@ class Fitting:
         return model_named(name).configured({**self.choices.options(name), **(options or {})})
 
     def subjects(self, model: Model) -> Sequence[Subject]:
-        if model.fitter != "limit.criterion":
+        if not model.from_limits:
             return self.campaign.specimens
         single = [s for s in self.campaign.specimens if s.load and (s.life or s.outcome_stated)]
         return [*self.campaign.limits, *single]

@@ -58,7 +58,7 @@ def _error(fit: Fit) -> float:
 
 def temperature_tables(fitting: Fitting, model: Model) -> list[TemperatureTable]:
     """One for each series of fits that differ in temperature alone."""
-    if not model.fitter.startswith("plasticity") or len(fitting.groups(model)) < 2:
+    if not model.incremental or len(fitting.groups(model)) < 2:
         return []
     from fatlab.fit.plasticity.temperatures import temperature_table
 

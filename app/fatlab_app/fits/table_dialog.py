@@ -21,7 +21,7 @@ from fatlab.read.options import Options
 from fatlab.read.vocabulary import recognise
 from fatlab_app import markup, theme
 from fatlab_app.fits.new_file import save_new
-from fatlab_app.session import Inputs, Session
+from fatlab_app.session import Session
 
 _HEADER = ("loading", "amplitude [MPa]", "mean [MPa]", "cycles", "runout", "temperature [C]")
 _ROWS = 40
@@ -104,8 +104,7 @@ class TableDialog(QDialog):
             self.problem.setText(str(error))
             return
         if path:
-            inputs = self._session.state.inputs if self._session.state else Inputs()
-            self._session.open([*inputs.paths, path], inputs.options, keep_edits=True)
+            self._session.add([path])
             super().accept()
 
     def _clear(self) -> None:

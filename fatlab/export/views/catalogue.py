@@ -22,7 +22,7 @@ def overlays(fit: Fit) -> list[Series]:
 def figures(fit: Fit, card: Card, specimens: Sequence[Specimen]) -> dict[str, Callable[[], Figure]]:
     """By title. Each is computed when it is called for."""
     model = model_of(fit)
-    if model.fitter.startswith("plasticity"):
+    if model.incremental:
         from fatlab.export.views import plasticity
 
         makers = {

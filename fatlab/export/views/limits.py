@@ -13,12 +13,11 @@ from fatlab.laws.quantities import HYDROSTATIC_STRESS, STRESS_AMPLITUDE, USAGE
 from fatlab.laws.record import Fit, Points
 from fatlab.wording import number
 
-_LOAD = ("sigma_a", "sigma_m", "tau_a", "tau_m", "phase")
 _FURTHER_TESTS = (0, 2, 5, 10, 20)
 
 
 def _load(points: Points) -> list[float]:
-    return [points.values[name][0] or 0 for name in _LOAD]
+    return [points.values[name][0] or 0 for name in stress_path.LOAD]
 
 
 def paths(fit: Fit) -> list[Series]:

@@ -12,7 +12,6 @@ from fatlab.export.workbook import fits
 from fatlab.export.workbook.sheet import Sheet, clean
 from fatlab.laws.catalogue import all_models
 from fatlab.laws.record import Fit
-from fatlab.wording import count
 
 _COMMON = 3
 _WIDE_FIELDS = {"Specimen": 18, "Fatigue limit": 24, "Life rule": 34, "Comment": 44}
@@ -46,8 +45,7 @@ def _summary(book: Workbook, card: Card, known: list[Fit]) -> None:
     sheet = Sheet(book, "Summary", fits.WIDTHS)
     sheet.text("Material card", "note")
     sheet.text(card.material.name, "title")
-    tests = [(len(card.specimens), "specimen"), (len(card.limits), "fatigue limit")]
-    if behind := " and ".join(count(*entry) for entry in tests if entry[0]):
+    if behind := " and ".join(phrases.tested(card)):
         sheet.text(f"From {behind}. Each fit holds only within its valid range.", "note")
     if card.material.poisson is not None:
         sheet.line(["Poisson's ratio", "", card.material.poisson])

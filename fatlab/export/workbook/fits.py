@@ -183,7 +183,7 @@ def _write_points(
             if is_loops:  # an empty row lifts the pen between loops
                 rows.append([None] * len(rows[-1]))
         groups.append((title, look, range(start, sheet.row + 1 + len(rows))))
-    first = "Limit" if model.fitter == "limit.criterion" else "Specimen"
+    first = "Limit" if model.from_limits else "Specimen"
     sheet.table([first, "Status", *(quantity.label for quantity in model.columns)], rows)
     return groups
 

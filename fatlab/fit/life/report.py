@@ -28,11 +28,9 @@ class Prediction:
     design: Array
 
 
-def straight(log_life: Array, level: Array, held: int = 0) -> Prediction:
-    """For a law that is, or is judged as, a line in log10 of the level with `held` terms fixed."""
-    return Prediction(
-        log_life, np.column_stack([np.ones(level.size), np.log10(level)])[:, : max(2 - held, 0)]
-    )
+def straight(log_life: Array, level: Array) -> Prediction:
+    """For a law that is, or is judged as, a line in log10 of the level."""
+    return Prediction(log_life, np.column_stack([np.ones(level.size), np.log10(level)]))
 
 
 def complete(

@@ -19,7 +19,6 @@ from fatlab.wording import count, number
 
 Path = tuple[Array, Array]
 
-_STRESSES = ("sigma_a", "sigma_m", "tau_a", "tau_m", "phase")
 _SAME_PRESSURE = 0.1
 """Share of the mean shear within which limits have one p."""
 _USUAL_A = 0.3
@@ -70,7 +69,9 @@ def identify(model: Model, limits: Sequence[Limit], held: parts.Held) -> Fit:
     columns = dict(
         zip((q.name for q in model.columns), (pressure, shear, usage, residual), strict=True)
     )
-    loads = dict(zip(_STRESSES, np.array([_stresses(limit) for limit in limits]).T, strict=True))
+    loads = dict(
+        zip(stress_path.LOAD, np.array([_stresses(limit) for limit in limits]).T, strict=True)
+    )
     source = (
         "the limits' own errors, and any scatter about the line beyond them"
         if variances.any()
@@ -94,7 +95,7 @@ def identify(model: Model, limits: Sequence[Limit], held: parts.Held) -> Fit:
 
 
 def _stresses(limit: Limit) -> tuple[float, ...]:
-    return tuple(getattr(limit, name) for name in _STRESSES)
+    return tuple(getattr(limit, name) for name in stress_path.LOAD)
 
 
 @functools.lru_cache(maxsize=1024)
@@ -134,7 +135,7 @@ def _variance(model: Model, limit: Limit, a: float) -> float:
     if not (isinstance(limit, Estimated) and limit.stderr):
         return 0.0
     moved = tuple(
-        getattr(limit, n) + limit.stderr * getattr(limit.per_amplitude, n) for n in _STRESSES
+        getattr(limit, n) + limit.stderr * getattr(limit.per_amplitude, n) for n in stress_path.LOAD
     )
     before, after = (criteria.critical(_path(model.name, s), a) for s in (_stresses(limit), moved))
     return (after[1] - before[1] + a * (after[0] - before[0])) ** 2

@@ -29,7 +29,12 @@ class Calibration:
     specimens: Sequence[Specimen]
     search: Search
     found: Found
-    measured_modulus: float | None
+    moduli: list[float | None]
+    """Each specimen's own."""
+
+    @property
+    def measured_modulus(self) -> float | None:
+        return mean_modulus(self.moduli)
 
     @property
     def problem(self) -> Problem:
@@ -43,7 +48,7 @@ class Calibration:
     def spread(self) -> Jackknife:
         moduli = []
         if self.modulus_is_measured:
-            own = [_modulus(specimen) for specimen in self.specimens]
+            own = self.moduli
             moduli = [
                 mean_modulus(own[:i] + own[i + 1 :]) or self.found.law[E] for i in range(len(own))
             ]
@@ -60,8 +65,8 @@ def calibrate(model: Model, specimens: Sequence[Specimen], held: Held) -> Calibr
     problem = problem_of(model, specimens)
     if problem.viscous:
         _check_rates(specimens, problem.specimens)
-    measured = mean_modulus([_modulus(specimen) for specimen in specimens])
-    if (modulus := held.get("E") or measured) is None:
+    moduli = [_modulus(specimen) for specimen in specimens]
+    if (modulus := held.get("E") or mean_modulus(moduli)) is None:
         raise InputError("The recordings have too few points to measure E.", "Give --modulus MPA.")
     slots = {slot_of(spec.name) for spec in model.parameters}
     fixed = {slot_of(name): value for name, value in held.items()} | {E: modulus}
@@ -70,7 +75,7 @@ def calibrate(model: Model, specimens: Sequence[Specimen], held: Held) -> Calibr
     given = "E" in held or all(specimen.modulus_given for specimen in specimens)
     search = Search(problem, Space.of(problem, modulus), fixed, loose_modulus=not given)
     found = search.run(int(model.settings.get("backstresses", 1)), bool(model.settings.get("voce")))
-    return Calibration(specimens, search, found, measured)
+    return Calibration(specimens, search, found, moduli)
 
 
 def mean_modulus(moduli: Sequence[float | None]) -> float | None:
@@ -103,7 +108,7 @@ def _check_rates(
     rates: list[float] = []
     for segment in (segment for own in parts for segment in own):
         time = np.cumsum(segment.dt)
-        if any(measures.hold_time(time, sign * segment.strain) for sign in (1, -1)):
+        if segments.has_hold(segment.strain, segment.dt):
             return
         turns = segments.reversals(segment.strain)
         for start, end in itertools.pairwise(turns):

@@ -36,11 +36,13 @@ _MODULUS = {
 def adapt(model: Model, specimens: Sequence[Specimen]) -> Model:
     """Whole recordings are fitted where the law or the tests leave no other way."""
     steady = any(s.stabilised and not s.variable_amplitude for s in specimens)
-    cyclic = any(s.trace and len(segments.reversals(s.trace.strain)) > 3 for s in specimens)
+    variable = not steady and any(
+        s.trace and len(segments.reversals(s.trace.strain)) > 3 for s in specimens
+    )
     # Overstress slows the settling of a loop, so that of a short test is not yet stabilised.
     short = all(s.trace and s.history.cycle.size <= _SHORT_TEST for s in specimens)
     viscous = model.settings.get("viscous") and (short or not steady)
-    needed = model.settings.get("voce") or viscous or (cyclic and not steady)
+    needed = model.settings.get("voce") or viscous or variable
     return model.configured({"history": True}) if needed else model
 
 

@@ -48,6 +48,10 @@ def reversals(strain: Array) -> list[int]:
     return [int(row) for row in turning_points(strain, gate)]
 
 
+def has_hold(strain: Array, dt: Array) -> bool:
+    return any(measures.hold_time(np.cumsum(dt), sign * strain) for sign in (1, -1))
+
+
 def path_shares(segment: Segment, viscous: bool) -> Array:
     """Each point's share of the strain path, so that dense sampling and holds count no more.
 
@@ -159,7 +163,7 @@ def _of_loop(loop: Loop, most: int, viscous: bool) -> Segment:
     else:
         lead, lead_dt = lead[[0, int(lead.argmin()), -1]], np.zeros(3)
     mean = float(stress.max() + stress.min()) / 2
-    if viscous and any(measures.hold_time(np.cumsum(dt), sign * strain) for sign in (1, -1)):
+    if viscous and has_hold(strain, dt):
         mean = 0.0  # a hold makes a mean stress, which the law gives by itself
     return Segment(
         strain,
