@@ -4,6 +4,7 @@ from PySide6.QtCore import QEvent
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
+from fatlab.card.record import Card
 from fatlab_app.session import Session, State
 
 
@@ -29,3 +30,14 @@ class Page(QWidget):
         super().changeEvent(event)
         if event.type() == QEvent.Type.PaletteChange:
             self.refresh()
+
+
+class PageOfCard(Page):
+    """A page that needs the card alone, and so also serves a card opened without its study."""
+
+    def draw_card(self, card: Card) -> None:
+        raise NotImplementedError
+
+    def refresh(self) -> None:
+        if self.isVisible() and self.session.card:
+            self.draw_card(self.session.card)

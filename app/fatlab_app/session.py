@@ -120,6 +120,22 @@ class Session(QObject):
             )
         )
 
+    @property
+    def card(self) -> "Card | None":
+        return self.state.card if self.state else None
+
+    def with_card(self, work: Callable[["Card", Progress], T], done: Callable[[T], None]) -> None:
+        """Work off the GUI thread on the card with every edit so far, even those not on show."""
+        if self._ahead is not None and not self._opening:
+            study = self._ahead[0]
+            job = Job(lambda report: work(study.card(report), report), done, self.refused.emit)
+            self.jobs.start(job)
+
+    @property
+    def sources(self) -> tuple[Path, ...]:
+        """The files that no export may replace."""
+        return self.state.study.sources if self.state else ()
+
     def export(self, path: Path) -> None:
         """Write the card with every edit so far, even those not yet on show."""
         if self._ahead is not None and not self._opening:

@@ -4,6 +4,7 @@ from typing import Final, Literal
 
 from pydantic import Field
 
+from fatlab.card.material import Material
 from fatlab.laws.record import Comparison, Fit, NotFitted, PoolingTest, Record, TemperatureTable
 from fatlab.reduce.specimen import Limit, Result, Skipped
 
@@ -11,10 +12,19 @@ FORMAT: Final = "fatlab-card"
 VERSION: Final = 1
 
 
-class Material(Record):
-    name: str
-    poisson: float | None = Field(default=None, gt=-1, le=0.5)
-    """Poisson's ratio. fatlab does not measure it."""
+class Identity(Record):
+    """Which card this is, and whether someone answers for it."""
+
+    id: str
+    """Stays the same through every revision of one study's card."""
+    revision: int = Field(default=1, ge=1)
+    """Goes up when an approved card is changed."""
+    status: Literal["draft", "approved"] = "draft"
+    approved_by: str | None = None
+    approved_on: str | None = None
+    """The date, as 2026-01-31."""
+    seal: str | None = None
+    """SHA-256 of the approved content. It shows a later edit; it is no signature."""
 
 
 class Card(Record):
@@ -23,6 +33,7 @@ class Card(Record):
     format: Literal["fatlab-card"]
     version: Literal[1]
     material: Material
+    identity: Identity | None = None
     written_by: str | None = None
     """The program and its version."""
     fits: tuple[Fit, ...]

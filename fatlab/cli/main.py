@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from fatlab._version import __version__
-from fatlab.cli import fitting, flags, reading
+from fatlab.cli import assessing, exporting, fitting, flags, reading, reducing, selftest
 from fatlab.cli.flags import Json, reads_files
 from fatlab.cli.window import has_display, open_window
 from fatlab.errors import InputError
@@ -80,5 +80,14 @@ def demo(
     fitting.write_card(study, [folder / "card.json", folder / "card.xlsx"], as_json)
 
 
-for _command in (reading.inspect, reading.reduce, fitting.fit, fitting.card, fitting.simulate):
+for _command in (
+    reading.inspect,
+    reducing.reduce,
+    fitting.fit,
+    fitting.card,
+    fitting.simulate,
+    *exporting.COMMANDS,
+    *assessing.COMMANDS,
+    *selftest.COMMANDS,
+):
     app.command()(_command)

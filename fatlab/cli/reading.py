@@ -1,12 +1,13 @@
-"""The commands that read and reduce."""
+"""The command that inspects a file, and how the others open theirs."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from fatlab.cli import flags
-from fatlab.cli.flags import File, Json, Paths, reads_files
+from fatlab.cli.flags import File, Json, reads_files
 
 if TYPE_CHECKING:
+    from fatlab.reduce.campaign import Campaign
     from fatlab.study.study import Study
 
 
@@ -36,35 +37,14 @@ def inspect(file: File, options: Any, as_json: Json = False) -> None:
     return None
 
 
-@reads_files
-def reduce(paths: Paths, options: Any, as_json: Json = False) -> None:
-    """Give one result a specimen."""
+def open_campaign(paths: list[Path], options: Any) -> "Campaign":
     from fatlab.cli import terminal
-    from fatlab.export import subject_tables
     from fatlab.reduce.campaign import reduce_paths
 
     with terminal.progress() as progress:  # no Study, whose fits would be loaded for nothing
         campaign = reduce_paths(paths, options, progress)
     terminal.warn_skipped(campaign.skipped)
-    for subject in (*campaign.specimens, *campaign.limits):
-        terminal.warn(subject.warnings, subject.name)
-    if as_json:
-        parts = {
-            "specimens": campaign.specimens,
-            "limits": campaign.limits,
-            "skipped": campaign.skipped,
-        }
-        return terminal.print_json({key: terminal.plain(records) for key, records in parts.items()})
-    pulled = [specimen for specimen in campaign.specimens if specimen.tensile_strength]
-    for fields, subjects in (
-        (subject_tables.MAIN_FIELDS, [s for s in campaign.specimens if not s.tensile_strength]),
-        (subject_tables.TENSION_FIELDS, pulled),
-        (subject_tables.LIMIT_FIELDS, campaign.limits),
-    ):
-        if subjects:
-            terminal.table([field.title for field in fields], subject_tables.rows(fields, subjects))
-            terminal.say()
-    return None
+    return campaign
 
 
 def open_study(

@@ -1,7 +1,8 @@
 """Which fits go on the card."""
 
 from fatlab._version import __version__
-from fatlab.card.record import FORMAT, VERSION, Card, Material
+from fatlab.card.material import Material
+from fatlab.card.record import FORMAT, VERSION, Card
 from fatlab.files import Progress
 from fatlab.laws.catalogue import all_models, model_of
 from fatlab.laws.model import Model

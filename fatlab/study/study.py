@@ -66,6 +66,10 @@ class Study:
         return self._campaign.skipped
 
     @property
+    def sources(self) -> tuple[Path, ...]:
+        return tuple(self._campaign.paths)
+
+    @property
     def excluded(self) -> dict[str, str]:
         """The reason for each name that no fit uses. Invalid specimens start out here."""
         return self._fitting.excluded

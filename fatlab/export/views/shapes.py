@@ -44,3 +44,11 @@ class Listing:
     rows: Sequence[Sequence[Cell]]
     caption: str = ""
     warnings: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class Section:
+    """A chapter of a report, or a sheet of a workbook. A string is a paragraph."""
+
+    title: str
+    parts: Sequence[str | Figure | Listing]

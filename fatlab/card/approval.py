@@ -1,0 +1,35 @@
+"""A card's identity, and the seal that shows an edit after its approval."""
+
+import hashlib
+import json
+
+from fatlab.card.record import Card, Identity
+
+
+def seal_of(card: Card) -> str:
+    """Of all that the card says. Keys that a later fatlab adds leave it as it was."""
+    content = card.model_dump(
+        mode="json", exclude={"identity", "written_by"}, exclude_defaults=True
+    )
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
+
+
+def short_id(digest: str) -> str:
+    return "-".join(digest[start : start + 4] for start in (0, 4, 8)).upper()
+
+
+def identity_of(card: Card) -> Identity:
+    """The identity to show and to export. An approved card that was edited since is a draft."""
+    stated = card.identity
+    if stated is None:
+        return Identity(id=short_id(seal_of(card)))
+    if stated.status == "approved" and stated.seal != seal_of(card):
+        return Identity(id=stated.id, revision=stated.revision + 1)
+    return stated
+
+
+def in_words(identity: Identity) -> str:
+    status = "draft"
+    if identity.status == "approved":
+        status = f"approved by {identity.approved_by} on {identity.approved_on}"
+    return f"Card {identity.id}, revision {identity.revision}, {status}"
