@@ -1,10 +1,11 @@
-"""Set up what is missing and run every check."""
+"""Set up what is missing and run every check. With --solvers, install the solvers first."""
 
 import subprocess
 import sys
 
 import environment
 import qt_libraries
+import solvers
 
 CHECKS = (
     ("ruff", "check", "."),
@@ -18,6 +19,8 @@ CHECKS = (
 def main() -> int:
     environment.prepare(checks=True)
     qt_libraries.ensure(qt_libraries.ALWAYS)
+    if "--solvers" in sys.argv:
+        solvers.install()
     failed = []
     for program, *arguments in CHECKS:
         title = " ".join([program, *arguments])
