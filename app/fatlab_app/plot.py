@@ -1,103 +1,98 @@
 """The plot that every page draws on. It computes nothing and owns no data."""
 
+import contextlib
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
 from numpy.typing import ArrayLike
-from pyqtgraph.graphicsItems.ScatterPlotItem import Symbols
-from PySide6.QtCore import QPointF, Qt, QTimer, Signal
-from PySide6.QtGui import QColor, QPainterPath
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtCore import QEvent, Qt, QTimer, Signal
+from PySide6.QtGui import QColor, QResizeEvent
+from PySide6.QtWidgets import QToolButton, QVBoxLayout, QWidget
 
-from fatlab_app import theme
+from fatlab.units import Array
+from fatlab_app import settings, theme
+from fatlab_app.plotting.axis import Axis
+from fatlab_app.plotting.cursor import Readout
+from fatlab_app.plotting.drawn import Drawn
+from fatlab_app.plotting.layer import RUN_OUT as RUN_OUT
+from fatlab_app.plotting.layer import Layer, Spot, Stroke
+from fatlab_app.plotting.menu import PlotMenu
 
 _AXIS_WIDTH = 64
-_MOST_SMOOTHED = 3000
-RUN_OUT = "run-out"
-"""The symbol of a point with an arrow to its right."""
-
-
-def _arrow() -> QPainterPath:
-    path = QPainterPath()
-    path.addEllipse(QPointF(0, 0), 0.1, 0.1)
-    for x, y in ((0.1, 0), (0.38, 0.09), (0.38, -0.09)):
-        path.moveTo(x, y)
-        path.lineTo(0.49, 0)
-    return path
-
-
-Symbols[RUN_OUT] = _arrow()
-
-
-class _Axis(pg.AxisItem):  # type: ignore[misc]
-    """Plain numbers on a log scale, and only as many as there is room for."""
-
-    def updateAutoSIPrefix(self) -> None:
-        """Never rescale the numbers: pyqtgraph would, even with its prefixes turned off."""
-
-    def logTickValues(self, low: float, high: float, size: float, _: Any) -> list[Any]:
-        if not -100 < low < high < 100:
-            return []
-        room = size / (high - low)  # pixels a decade
-        if high - low < 0.7:
-            values = self._even(
-                10**low, 10**high, size / (110 if self.orientation == "bottom" else 50)
-            )
-        else:
-            steps = (1, 2, 5) if room > (210 if self.orientation == "bottom" else 90) else (1,)
-            stride = math.ceil(55 / room) if room else 1
-            decades = range(math.floor(low), math.ceil(high) + 1)
-            values = [step * 10.0**k for k in decades if k % stride == 0 for step in steps]
-        return [(1.0, [math.log10(v) for v in values if v > 0 and low <= math.log10(v) <= high])]
-
-    def logTickStrings(self, values: Sequence[float], scale: float, spacing: float) -> list[str]:
-        return [f"{float(f'{10**value:.4g}'):g}".replace("e+0", "e") for value in values]
-
-    @staticmethod
-    def _even(low: float, high: float, ticks: float) -> list[float]:
-        wanted = (high - low) / max(ticks, 2)
-        decade = 10.0 ** math.floor(math.log10(wanted))
-        step = next(k * decade for k in (1, 2, 5, 10) if k * decade >= wanted)
-        return [k * step for k in range(math.ceil(low / step), math.floor(high / step) + 1)]
 
 
 class PlotView(QWidget):
+    """Values are given in the units of the labels given. MPa become ksi where the user asks."""
+
     picked = Signal(str)
+    rescaled = Signal()
 
     def __init__(self) -> None:
         super().__init__()
-        axes = {side: _Axis(side, maxTickLevel=1) for side in ("left", "bottom")}
+        axes = {side: Axis(side, maxTickLevel=1) for side in ("left", "bottom")}
         self.canvas: Any = pg.PlotWidget(axisItems=axes, enableMenu=False)
         self.canvas.getAxis("left").setWidth(_AXIS_WIDTH)
         self.canvas.getPlotItem().layout.setContentsMargins(4, 10, 16, 4)
         self.canvas.showGrid(x=True, y=True, alpha=0.12)
-        self._log_x = False
+        self.canvas.hideButtons()
+        self.log, self.factors = (False, False), (1.0, 1.0)
+        self._layers: dict[object, Layer] = {}
+        self._open: Layer | None = None
+        self._placed: list[Callable[[], None]] = []
+        """Each puts a marker where it belongs on the present scale."""
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(self.canvas)
+        self.menu, self.readout, self._button = PlotMenu(self), Readout(self), QToolButton(self)
+        self._button.setText("☰")
+        self._button.setAccessibleName("Plot menu")
+        self._button.setToolTip("Reset the view, copy, or save")
+        self._button.setAutoRaise(True)
+        self._button.setFixedSize(22, 22)
+        self._button.clicked.connect(self._show_menu)
 
     def start(self, x: str, y: str, *, log_x: bool = False, log_y: bool = False) -> None:
-        """Clear the plot. Its view is kept unless the axes are other ones."""
+        """Clear the plot. Its view and scales are kept unless the axes are other ones."""
         self.canvas.clear()
+        self._layers, self._placed = {}, []
         self.canvas.setBackground(theme.paper())
-        same = self.labels == (x, y)
+        (x_factor, x), (y_factor, y) = map(settings.label_on_display, (x, y))
+        self.factors, same = (x_factor, y_factor), self.labels == (x, y)
         for side, text in (("bottom", x), ("left", y)):
             axis = self.canvas.getAxis(side)
-            axis.setPen(theme.muted())
-            axis.setTextPen(theme.ink())
-            axis.setLabel(text, color=theme.ink().name())
+            if not same or axis.textPen().color() != theme.ink():
+                axis.setPen(theme.muted())
+                axis.setTextPen(theme.ink())
+                axis.setLabel(text, color=theme.ink().name())
+        self.setAccessibleName(f"Plot of {y} against {x}")
         if not same:
-            self._log_x = log_x
-            self.canvas.setRange(xRange=(0, 1), yRange=(0, 1))
-            self.canvas.setLogMode(x=log_x, y=log_y)
-            self.show_all()
+            self.set_log(log_x, log_y)
 
     @property
     def labels(self) -> tuple[str, str]:
         return self.canvas.getAxis("bottom").labelText, self.canvas.getAxis("left").labelText
+
+    @property
+    def drawn(self) -> list[Drawn]:
+        return [drawn for layer in self._layers.values() for drawn, _ in layer.content]
+
+    @property
+    def visible(self) -> list[Drawn]:
+        return [drawn for layer in self._layers.values() for drawn in layer.visible]
+
+    def set_log(self, x: bool, y: bool) -> None:
+        self.log = (x, y)
+        for action, log in zip(self.menu.scales, self.log, strict=True):
+            action.setChecked(log)
+        self.canvas.setRange(xRange=(0, 1), yRange=(0, 1))
+        self.canvas.setLogMode(x=x, y=y)
+        for place in self._placed:
+            place()
+        self.show_all()
+        self.rescaled.emit()
 
     def show_all(self) -> None:
         self.canvas.enableAutoRange()
@@ -105,6 +100,30 @@ class PlotView(QWidget):
     def follow(self, _: object, span: Sequence[float]) -> None:
         """Take another plot's x range."""
         self.canvas.setXRange(*span, padding=0)
+
+    @contextlib.contextmanager
+    def layer(self, name: object = None) -> Iterator[None]:
+        """Draw many things at the cost of few. They replace those of the layer of that name."""
+        if self._open:
+            yield
+            return
+        self._open = layer = self._layers.setdefault(name or object(), Layer(self.canvas))
+        layer.content = []
+        try:
+            yield
+        finally:
+            self._open = None
+        layer.show()
+
+    @contextlib.contextmanager
+    def complete(self) -> Iterator[None]:
+        """With the label that it leaves to the plot beneath it, for a picture of it alone."""
+        axis = self.canvas.getAxis("bottom")
+        shown = axis.label.isVisible()
+        axis.showLabel(True)
+        self.canvas.getPlotItem().layout.activate()
+        yield
+        axis.showLabel(shown)
 
     def line(
         self,
@@ -115,14 +134,10 @@ class PlotView(QWidget):
         width: float = 1,
         dashed: bool = False,
         name: str = "",
+        label: str = "",
     ) -> None:
-        style = Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine
-        pen = pg.mkPen(colour, width=width, style=style)
-        smooth = np.size(x) <= _MOST_SMOOTHED
-        item = self.canvas.plot(x, y, pen=pen, connect="finite", antialias=smooth, name=name)
-        if name:
-            item.setCurveClickable(True, width=6)
-            item.sigClicked.connect(self._on_click)
+        stroke = Stroke(QColor(colour).rgba(), width, dashed)
+        self._add(Drawn(*self._scaled(x, y), name, label), stroke)
 
     def points(
         self,
@@ -132,32 +147,35 @@ class PlotView(QWidget):
         symbol: str,
         *,
         name: str,
+        label: str = "",
         hollow: bool = False,
         ringed: bool = False,
+        size: int = 10,
     ) -> None:
-        item = self.canvas.plot(
-            x,
-            y,
-            pen=None,
-            symbol=symbol,
-            symbolSize=(15 if ringed else 10) * (4 if symbol == RUN_OUT else 1),
-            symbolPen=pg.mkPen(theme.ink() if ringed else colour, width=1.5),
-            symbolBrush=theme.faded(colour, 0 if hollow else 0.8),
-            antialias=True,
-            name=name,
+        spot = Spot(
+            edge=QColor(theme.ink() if ringed else colour).rgba(),
+            fill=theme.faded(colour, 0 if hollow else 0.8).rgba(),
+            size=(size + 5 * ringed) * (4 if symbol == RUN_OUT else 1),
         )
-        if name:
-            item.sigPointsClicked.connect(self._on_click)
+        self._add(Drawn(*self._scaled(x, y), name, label, symbol, hollow), spot)
 
     def level(self, y: float) -> None:
-        self.canvas.addItem(pg.InfiniteLine(y, angle=0, pen=pg.mkPen(theme.muted())))
+        line = pg.InfiniteLine(y * self.factors[1], angle=0, pen=pg.mkPen(theme.muted()))
+        self.canvas.addItem(line)
 
-    def marker(self, x: float, text: str, height: float) -> None:
-        """A vertical line, labelled on its left at a share of the plot's height."""
+    def marker(
+        self, x: float, text: str, height: float, moved: Callable[[float], None] | None = None
+    ) -> Any:
+        """A vertical line, labelled on its left at a share of the plot's height.
+
+        With `moved` it can be dragged, and reports where it was dropped.
+        """
         anchor = (1, 0.5)
+        style = Qt.PenStyle.SolidLine if moved else Qt.PenStyle.DashLine
         line = pg.InfiniteLine(
-            math.log10(x) if self._log_x else x,
-            pen=pg.mkPen(theme.muted(), style=Qt.PenStyle.DashLine),
+            pen=pg.mkPen(theme.muted(), width=2 if moved else 1, style=style),
+            hoverPen=pg.mkPen(theme.ink(), width=4),
+            movable=moved is not None,
             label=text,
             labelOpts={
                 "position": height,
@@ -166,9 +184,68 @@ class PlotView(QWidget):
                 "anchors": [anchor, anchor],
             },
         )
-        self.canvas.addItem(line)
+        self._place(line, lambda: line.setValue(self._to_view(x)))
+        if moved:
+            line.setCursor(Qt.CursorShape.SizeHorCursor)
+            line.sigPositionChangeFinished.connect(
+                lambda: self._later(moved, self._from_view(line.value()))
+            )
+        return line
 
-    def _on_click(self, item: Any, *_: object) -> None:
-        # A pick redraws the plot, which must not delete the item while it handles its click.
-        name = item.name()
-        QTimer.singleShot(0, self, lambda: self.picked.emit(name))
+    def span(
+        self, low: float, high: float, moved: Callable[[float, float], None] | None = None
+    ) -> Any:
+        """A shaded stretch of x. With `moved` its ends can be dragged."""
+        colour = theme.caution()[0] if moved else theme.GREY
+        region = pg.LinearRegionItem(
+            brush=theme.faded(colour, 0.18), pen=pg.mkPen(colour), movable=moved is not None
+        )
+        region.setZValue(-5)
+
+        def place() -> None:
+            region.blockSignals(True)
+            region.setRegion((self._to_view(low), self._to_view(high)))
+            region.blockSignals(False)
+
+        self._place(region, place)
+        if moved:
+            region.sigRegionChangeFinished.connect(
+                lambda: self._later(moved, *map(self._from_view, region.getRegion()))
+            )
+        return region
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._button.move(self.width() - self._button.width() - 14, 8)
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self.readout.hide()
+
+    def contextMenuEvent(self, event: Any) -> None:
+        self.menu.popup(event.globalPos())
+
+    def _show_menu(self) -> None:
+        self.menu.popup(self._button.mapToGlobal(self._button.rect().bottomLeft()))
+
+    def _scaled(self, x: ArrayLike, y: ArrayLike) -> tuple[Array, Array]:
+        return np.asarray(x, float) * self.factors[0], np.asarray(y, float) * self.factors[1]
+
+    def _add(self, drawn: Drawn, style: Stroke | Spot) -> None:
+        with self.layer():
+            if self._open and drawn.x.size:
+                self._open.content.append((drawn, style))
+
+    def _place(self, item: Any, place: Callable[[], None]) -> None:
+        place()
+        self._placed.append(place)
+        self.canvas.addItem(item)
+
+    def _to_view(self, x: float) -> float:
+        return math.log10(max(x * self.factors[0], 1e-9)) if self.log[0] else x * self.factors[0]
+
+    def _from_view(self, x: float) -> float:
+        return (10 ** min(x, 300) if self.log[0] else x) / self.factors[0]
+
+    def _later(self, act: Callable[..., None], *values: float) -> None:
+        """The act may redraw the plot, which must not delete an item that is handling a drag."""
+        QTimer.singleShot(0, self, lambda: act(*values))

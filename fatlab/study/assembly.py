@@ -51,6 +51,10 @@ def assemble(fitting: Fitting, progress: Progress) -> Card:
 
 def _outcomes(fitting: Fitting, model: Model, chosen: list[Fit]) -> list[Outcome]:
     kept = fitting.choices.kept(model.name)
+    if kept is not False and (
+        own_fits := [f for f in fitting.choices.attached if f.model == model.name]
+    ):
+        return list(own_fits)
     if kept is False:
         return [NotFitted(model=model.name, reason="The analyst took it off the card.")]
     if kept or not model.only_if_chosen or not chosen:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from fatlab.laws.model import Setting
-from fatlab.laws.record import Condition, Record
+from fatlab.laws.record import Condition, Fit, Record
 
 
 class Use(Record):
@@ -51,7 +51,14 @@ class Name(Record):
     material: str
 
 
-Edit = Use | Hold | Choose | Keep | Pool | Name
+class Attach(Record):
+    """Keep a fit that was made apart from the study, in place of any of its model and condition."""
+
+    edit: Literal["attach"] = "attach"
+    fit: Fit
+
+
+Edit = Use | Hold | Choose | Keep | Pool | Name | Attach
 
 
 _SHARED = ("history", "one_gamma")
@@ -84,6 +91,11 @@ class Choices:
         said = [edit.keep for edit in edits if isinstance(edit, Keep)]
         steered = any(not (isinstance(e, Choose) and e.option in _SHARED) for e in edits)
         return said[-1] if said else steered or None
+
+    @property
+    def attached(self) -> list[Fit]:
+        fits = (edit.fit for edit in self.edits if isinstance(edit, Attach))
+        return list({(fit.model, fit.condition): fit for fit in fits}.values())
 
     def options(self, model: str) -> dict[str, Setting]:
         return {e.option: e.value for e in self.edits if isinstance(e, Choose) and e.model == model}

@@ -19,7 +19,7 @@ from fatlab.read.options import Options
 from fatlab.reduce.campaign import reduce_paths
 from fatlab.reduce.specimen import Limit, Skipped, Specimen, Subject
 from fatlab.study.assembly import assemble
-from fatlab.study.edits import Choices, Choose, Edit, Hold, Keep, Name, Pool, Use
+from fatlab.study.edits import Attach, Choices, Choose, Edit, Hold, Keep, Name, Pool, Use
 from fatlab.study.fitting import Fitting
 from fatlab.study.life import pooling_tests
 from fatlab.study.plasticity import temperature_tables
@@ -111,6 +111,9 @@ class Study:
     def keep(self, model: str, keep: bool = True) -> "Study":
         """Put a model's fits on the card, or take them off it."""
         return self._then(Keep(model=model_named(model).name, keep=keep))
+
+    def attach(self, fit: Fit) -> "Study":
+        return self._then(Attach(fit=fit))
 
     def with_options(self, model: str, options: Mapping[str, Setting]) -> "Study":
         """Set options of a model, by the names of the command line's flags."""

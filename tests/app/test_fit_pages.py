@@ -110,11 +110,7 @@ def test_a_log_plot_lists_what_it_cannot_show_and_draws_run_outs_as_arrows(user,
     ]
     user.drop(write("t.csv", synthetic.life_table(rows, "plastic strain amplitude [-]")))
     page = user.page("Life")
-    symbols = {
-        i.name(): i.opts["symbol"]
-        for i in page.views.plots.pairs[0][0].canvas.listDataItems()
-        if i.name()
-    }
+    symbols = {d.name: d.symbol for d in page.views.plots.pairs[0][0].drawn if d.name}
     assert symbols == {"T1": "o", "T2": "o", "T3": "o", "T6": "run-out"}
     assert (
         "T4 and T5. Its plastic strain range Δεp is not positive" in page.panel.notes.toPlainText()

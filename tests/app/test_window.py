@@ -10,7 +10,7 @@ from tests import synthetic
 
 
 def drawn(view):
-    return view.canvas.listDataItems()
+    return view.drawn
 
 
 def test_the_real_campaign_goes_through_the_window_to_a_workbook(
@@ -29,8 +29,8 @@ def test_a_specimen_shows_its_loops_peaks_and_notes(on_example, steel):
     assert len(drawn(page.loops)) == 10
     on_example.window.subjects.setCurrentItem(on_example.window.subjects.item("S06"))
     assert len(drawn(page.loops)) == len(specimen.loops) + 1
-    assert drawn(page.loops)[-1].getData()[0].max() == approx(0.5, abs=0.005)
-    assert drawn(page.peaks)[0].getData()[1][-1] == specimen.history.stress_max[-1]
+    assert drawn(page.loops)[-1].x.max() == approx(0.5, abs=0.005)
+    assert drawn(page.peaks)[0].y[-1] == specimen.history.stress_max[-1]
     assert (page.loops.labels, page.peaks.labels[1]) == (
         ("Strain [%]", "Stress [MPa]"),
         "Peak stress [MPa]",
@@ -45,8 +45,8 @@ def test_every_fit_is_drawn_over_its_data_with_residuals(on_example):
             page.panel.model_choice.setCurrentIndex(index)
             if page.views.plots.isVisible():
                 fit, (main, residuals) = on_example.fit(page.model.name), page.views.plots.pairs[0]
-                shown = {item.name(): item.getData()[1] for item in drawn(residuals)}
-                assert {p.specimen for p in fit.points} <= {item.name() for item in drawn(main)}
+                shown = {item.name: item.y for item in drawn(residuals)}
+                assert {p.specimen for p in fit.points} <= {item.name for item in drawn(main)}
                 assert shown[fit.points[1].specimen] == approx(fit.points[1].values["residual"])
             else:
                 assert page.model.name not in {

@@ -28,14 +28,16 @@ def _unbroken(label: str) -> str:
 
 
 def draw_series(view: PlotView, every: Iterable[Series], marks: Marks) -> None:
-    for series in (series for series in every if np.isfinite(series.x + series.y).any()):
-        colour, name = _colour(series, marks), series.subject
-        if series.look in ("points", "runouts"):
-            symbol = RUN_OUT if series.look == "runouts" else marks[name][1] if name else "o"
-            view.points(series.x, series.y, colour, symbol, name=name)
-        else:
-            shade = theme.faded(colour, 0.6 if series.look == "faint" else 1)
-            view.line(series.x, series.y, shade, dashed=series.look == "dashed", name=name)
+    with view.layer():
+        for series in (series for series in every if np.isfinite(series.x + series.y).any()):
+            colour, name, label = _colour(series, marks), series.subject, series.label
+            if series.look in ("points", "runouts"):
+                symbol = RUN_OUT if series.look == "runouts" else marks[name][1] if name else "o"
+                view.points(series.x, series.y, colour, symbol, name=name, label=label)
+            else:
+                shade = theme.faded(colour, 0.6 if series.look == "faint" else 1)
+                dashed = series.look == "dashed"
+                view.line(series.x, series.y, shade, dashed=dashed, name=name, label=label)
 
 
 class Legend(QLabel):

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 from fatlab.errors import InputError
 from fatlab.laws.model import Model
 from fatlab_app import markup
-from fatlab_app.fits.new_file import save_new
+from fatlab_app.saving import save_new
 from fatlab_app.session import Session
 
 

@@ -12,8 +12,8 @@ from fatlab.laws.quantities import STRAIN, STRESS
 from fatlab.laws.record import Fit
 from fatlab.read.options import Options
 from fatlab_app.fits.figure import FigureView
-from fatlab_app.fits.new_file import save_new
 from fatlab_app.jobs import Job
+from fatlab_app.saving import save_new
 from fatlab_app.session import Session
 
 if TYPE_CHECKING:

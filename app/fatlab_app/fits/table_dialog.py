@@ -20,7 +20,7 @@ from fatlab.errors import InputError
 from fatlab.read.options import Options
 from fatlab.read.vocabulary import recognise
 from fatlab_app import markup, theme
-from fatlab_app.fits.new_file import save_new
+from fatlab_app.saving import save_new
 from fatlab_app.session import Session
 
 _HEADER = ("loading", "amplitude [MPa]", "mean [MPa]", "cycles", "runout", "temperature [C]")

@@ -1,0 +1,47 @@
+"""What the window remembers between runs: its layout, recent studies and the unit of stress."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QSettings
+
+from fatlab.files import config_folder
+from fatlab.units import find_unit
+
+STRESS_UNITS = ("MPa", "ksi")
+_MOST_RECENT = 8
+
+
+def store() -> QSettings:
+    return QSettings(str(config_folder() / "window.ini"), QSettings.Format.IniFormat)
+
+
+def stress_unit() -> str:
+    unit = str(store().value("stress_unit"))
+    return unit if unit in STRESS_UNITS else STRESS_UNITS[0]
+
+
+def set_stress_unit(unit: str) -> None:
+    store().setValue("stress_unit", unit)
+
+
+def on_display(unit: str) -> tuple[float, str]:
+    """The factor and the unit in which a value in `unit` is shown."""
+    shown = find_unit("stress", stress_unit()) if unit == "MPa" else None
+    return (1 / shown.factor, shown.symbol) if shown else (1.0, unit)
+
+
+def label_on_display(label: str) -> tuple[float, str]:
+    """The same for an axis or a column, whose label ends in its unit."""
+    if not label.endswith("[MPa]"):
+        return 1.0, label
+    factor, unit = on_display("MPa")
+    return factor, f"{label.removesuffix('[MPa]')}[{unit}]"
+
+
+def recent() -> list[Path]:
+    return [Path(line) for line in str(store().value("recent", "")).splitlines()]
+
+
+def remember(path: Path) -> None:
+    paths = dict.fromkeys([path.absolute(), *recent()])
+    store().setValue("recent", "\n".join(map(str, [*paths][:_MOST_RECENT])))
