@@ -28,6 +28,11 @@ def identity_of(card: Card) -> Identity:
     return stated
 
 
+def stamped(card: Card) -> Card:
+    """The card as it is exported, with its true identity."""
+    return card.model_copy(update={"identity": identity_of(card)})
+
+
 def in_words(identity: Identity) -> str:
     status = "draft"
     if identity.status == "approved":

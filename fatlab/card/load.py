@@ -1,11 +1,15 @@
-"""Load a JSON card, written by fatlab or typed by hand."""
+"""Load a card: JSON, written by fatlab or typed by hand; its workbook; or that of a study."""
 
 import json
 import os
+import zipfile
+import zlib
 from pathlib import Path
 
 from pydantic import ValidationError
 
+from fatlab.card import embedded
+from fatlab.card.material import PROPERTIES, Property
 from fatlab.card.record import FORMAT, VERSION, Card
 from fatlab.errors import InputError, located
 from fatlab.files import unreadable
@@ -13,9 +17,11 @@ from fatlab.laws.catalogue import all_models, model_of
 from fatlab.laws.record import Fit
 from fatlab.wording import listing
 
+_IN_STUDY = "card.json"
+
 
 def load_card(path: str | os.PathLike[str]) -> Card:
-    """Read and check a JSON card."""
+    """Read and check a card: .json, .xlsx or .fatlab. An edited workbook is refused."""
     file = Path(path)
     with located(file):
         document = _document(file)
@@ -34,20 +40,40 @@ def load_card(path: str | os.PathLike[str]) -> Card:
             raise InputError(f"At {where}: {first['msg']}.", "Correct the card.") from None
         for fit in card.fits:
             _check(fit)
+        for row in card.material.properties:
+            _check_property(row)
         return card
 
 
 def _document(file: Path) -> object:
     try:
-        return json.loads(file.read_bytes())
+        content = file.read_bytes()
+        if content.startswith(b"PK"):
+            with zipfile.ZipFile(file) as archive:
+                if _IN_STUDY not in archive.namelist():
+                    return embedded.unpacked(file)
+                with archive.open(_IN_STUDY) as member:
+                    content = member.read(embedded.LARGEST)
+        return json.loads(content)
     except OSError as error:
         raise unreadable(file, error) from error
+    except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError):
+        raise InputError("The file is damaged or cut short.", "Use another copy of it.") from None
     except (ValueError, RecursionError) as error:
         raise InputError(
             f"The file is not JSON ({getattr(error, 'msg', 'it is not text')}).",
-            "Give a card's .json file, or correct it.",
+            "Give a card's .json or .xlsx file, or correct it.",
             line=getattr(error, "lineno", None),
         ) from None
+
+
+def _check_property(row: Property) -> None:
+    spec = PROPERTIES[row.name]
+    if not spec.low <= row.value <= spec.high:
+        raise InputError(
+            f"The material's {row.name} cannot be {row.value:g}.",
+            f"Give a value from {spec.low:g} to {spec.high:g} {spec.unit}".rstrip() + ".",
+        )
 
 
 def _check(fit: Fit) -> None:

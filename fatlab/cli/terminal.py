@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from fatlab.export import phrases
@@ -25,6 +26,10 @@ def say(text: str = "") -> None:
 def warn(texts: Iterable[str], about: str = "") -> None:
     for text in texts:
         print(harmless(f"Warning: {about}{': ' if about else ''}{text}"), file=sys.stderr)
+
+
+def wrote(files: Iterable[Path]) -> None:
+    print(harmless(f"Wrote {listing(map(str, files))}"), file=sys.stderr)
 
 
 def print_json(document: object) -> None:
@@ -102,9 +107,10 @@ def show_listings(listings: Iterable["Listing"]) -> None:
 
 
 def show_card(card: "Card") -> None:
+    from fatlab.card.approval import identity_of, in_words
     from fatlab.export.views import catalogue as views
 
-    say(f"Material card: {card.material.name}\n")
+    say(f"Material card: {card.material.name}\n{in_words(identity_of(card))}\n")
     for fit in card.fits:
         show_fit(fit)
     show_listings(views.of_card(card))

@@ -2,11 +2,12 @@
 
 import json
 
+from fatlab.card.approval import stamped
 from fatlab.card.record import Card
 
 
 def render(card: Card) -> bytes:
-    return (indented(card.model_dump(mode="json")) + "\n").encode()
+    return (indented(stamped(card).model_dump(mode="json")) + "\n").encode()
 
 
 def indented(value: object, depth: int = 0, *, ascii_only: bool = False) -> str:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from fatlab.laws.catalogue import all_models, model_of
 from fatlab.laws.model import ParameterSpec
-from fatlab.laws.record import Fit, NotFitted, Parameter
+from fatlab.laws.record import Exclusion, Fit, NotFitted, Parameter
 from fatlab.wording import UNKNOWN, count, listing, number
 
 if TYPE_CHECKING:
@@ -35,7 +35,8 @@ def refusals(refused: Iterable[NotFitted]) -> list[str]:
 def results(fit: Fit, *, brief: bool = False) -> list[tuple[ParameterSpec, Parameter]]:
     """The law's parameters, then what the fit reports beside them: if `brief`, only measures."""
     model = model_of(fit)
-    derived = [(spec, fit.derived[spec.name]) for spec in model.derived if spec.name in fit.derived]
+    stated = fit.derived | fit.parameters
+    derived = [(spec, stated[spec.name]) for spec in model.derived if spec.name in stated]
     derived = [entry for entry in derived if not (brief and entry[1].origin == "derived")]
     return [(spec, fit.parameters[spec.name]) for spec in model.parameters] + derived
 
@@ -44,6 +45,34 @@ def tested(card: "Card") -> list[str]:
     """How many specimens and fatigue limits stand behind it, where there are any."""
     tests = [(len(card.specimens), "specimen"), (len(card.limits), "fatigue limit")]
     return [count(*entry) for entry in tests if entry[0]]
+
+
+def known_fits(card: "Card") -> list[Fit]:
+    return [fit for fit in card.fits if fit.model in all_models()]
+
+
+def left_out(card: "Card") -> list[str]:
+    """Each model that is not shown, with the reason."""
+    unknown = (fit.model for fit in card.fits if fit.model not in all_models())
+    return refusals(card.not_fitted) + [
+        f"{m}. This fatlab does not know the model." for m in unknown
+    ]
+
+
+def remarks(fit: Fit) -> list[str]:
+    """On each specimen or limit that has something to say, and why one was left out."""
+    lines = []
+    for points in (*fit.points, *fit.exclusions):
+        parts = [
+            points.outlier and "Possible outlier",
+            points.fracture_location and f"Fracture: {points.fracture_location}",
+            points.comment and f"Comment: {points.comment}",
+            isinstance(points, Exclusion) and f"Left out: {points.reason}",
+        ]
+        said = [part for part in parts if isinstance(part, str) and part]
+        if said or points.status != "valid":
+            lines.append("  |  ".join([f"{points.specimen} ({points.status})", *said]))
+    return lines
 
 
 def origin(parameter: Parameter) -> str:
@@ -96,6 +125,14 @@ def valid_range(fit: Fit) -> list[str]:
         f"{title} from {shown(low)} to {shown(high)} {unit}"
         for title, low, high, unit in valid_ranges(fit)
     ]
+
+
+def standing(fit: Fit) -> str:
+    """Its quality and its valid range."""
+    ranges = "; ".join(valid_range(fit))
+    return f"{quality(fit)}. " + (
+        f"Valid for: {ranges}." if ranges else "No valid range is stated."
+    )
 
 
 def shown(cell: Cell) -> str:

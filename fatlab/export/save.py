@@ -2,23 +2,22 @@
 
 import importlib
 import os
-import zipfile
 from collections.abc import Iterable
 from pathlib import Path
 
-from fatlab.card.record import FORMAT, Card
+from fatlab.card.record import Card
 from fatlab.errors import InputError
 from fatlab.files import write_atomically
+from fatlab.read.own_files import is_export
 
-TARGETS = {".json": "json_card", ".xlsx": "workbook.book"}
+TARGETS = {".json": "json_card", ".xlsx": "workbook.book", ".pdf": "report.document"}
 
 
 def save_card(card: Card, path: str | os.PathLike[str], *, inputs: Iterable[Path] = ()) -> None:
-    """Write `card` as .json or .xlsx. None of `inputs` is replaced, unless it is itself a card."""
+    """Write `card` as .json, .xlsx or .pdf. None of `inputs` is replaced, but an earlier export."""
     file = Path(path)
     target = target_of(file)
-    if file.is_file() and file.resolve() in {p.resolve() for p in inputs} and not is_card(file):
-        raise InputError("This is one of the input files.", "Choose another name.", file=file)
+    spare(inputs, file)
     write_atomically(file, importlib.import_module(f"fatlab.export.{target}").render(card))
 
 
@@ -29,13 +28,7 @@ def target_of(file: Path) -> str:
     return target
 
 
-def is_card(file: Path) -> bool:
-    """Whether the file bears a card's mark, as JSON or as a workbook."""
-    try:
-        if zipfile.is_zipfile(file):
-            with zipfile.ZipFile(file) as book, book.open("docProps/core.xml") as properties:
-                return FORMAT.encode() in properties.read(4096)
-        with file.open("rb") as stream:
-            return f'"{FORMAT}"'.encode() in stream.read(200)
-    except (OSError, KeyError, zipfile.BadZipFile):
-        return False
+def spare(inputs: Iterable[Path], file: Path) -> None:
+    """Refuse to write to one of `inputs`, unless it is an earlier export."""
+    if file.is_file() and file.resolve() in {p.resolve() for p in inputs} and not is_export(file):
+        raise InputError("This is one of the input files.", "Choose another name.", file=file)

@@ -6,6 +6,7 @@ import pytest
 from pytest import approx
 
 from fatlab import InputError, Study, load_card, save_card, simulate
+from fatlab.card.approval import stamped
 from fatlab.card.schema import schema
 from tests import synthetic
 
@@ -42,7 +43,7 @@ def test_the_published_schema_is_current():
 def test_a_written_card_follows_the_schema_and_loads_whole(steel, tmp_path):
     card = steel.export(tmp_path / "card.json")
     jsonschema.validate(json.loads((tmp_path / "card.json").read_bytes()), PUBLISHED)
-    assert load_card(tmp_path / "card.json") == card
+    assert load_card(tmp_path / "card.json") == stamped(card)
 
 
 def test_a_card_of_format_version_1_opens_whole(tmp_path):

@@ -49,7 +49,10 @@ def of_fit(fit: Fit) -> list[Listing]:
     makers: dict[str, list[Callable[[Fit], Listing | None]]] = {
         "plasticity": [listings.correlations],
         "life": [life.design_curves, *([life.mean_stress] if fit.model == "strain-life" else [])],
-        "limit": [limits.haigh_table if fit.model in SHEARS else limits.narrowing],
+        "limit": [
+            *([limits.haigh_table] if fit.model in SHEARS else []),
+            *([limits.narrowing] if fit.model == "staircase" else []),
+        ],
     }
     return [listing for make in makers[model_of(fit).family] if (listing := make(fit))]
 

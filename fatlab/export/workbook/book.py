@@ -1,29 +1,31 @@
 """The workbook: the summary, a sheet a fit, the specimens and the provenance."""
 
-import io
-from collections import Counter, defaultdict
+from collections import Counter
+from collections.abc import Sequence
 
 from openpyxl import Workbook
 
+from fatlab.card import embedded
+from fatlab.card.approval import identity_of, in_words, stamped
 from fatlab.card.record import FORMAT, Card
 from fatlab.export import phrases, subject_tables
 from fatlab.export.views import catalogue as views
+from fatlab.export.views import material
+from fatlab.export.views.shapes import Section
 from fatlab.export.workbook import fits
-from fatlab.export.workbook.sheet import Sheet, clean
-from fatlab.laws.catalogue import all_models
+from fatlab.export.workbook.sections import write_section
+from fatlab.export.workbook.sheet import Sheet, new_book, saved
 from fatlab.laws.record import Fit
+from fatlab.reduce.specimen import Limit, Result
 
 _COMMON = 3
 _WIDE_FIELDS = {"Specimen": 18, "Fatigue limit": 24, "Life rule": 34, "Comment": 44}
 
 
-def render(card: Card) -> bytes:
-    book = Workbook()
-    book.remove(book.active)
-    book.properties.category = FORMAT
-    book.properties.creator = card.written_by or "fatlab"
-    book.properties.title = clean(f"Material card: {card.material.name}")[:200]
-    known = [fit for fit in card.fits if fit.model in all_models()]
+def render(card: Card, sections: Sequence[Section] = ()) -> bytes:
+    """Each of `sections` is a further sheet."""
+    book = new_book(f"Material card: {card.material.name}", FORMAT)
+    known = phrases.known_fits(card)
     _summary(book, card, known)
     repeats = Counter(fit.model for fit in known)
     for fit in known:
@@ -34,24 +36,34 @@ def render(card: Card) -> bytes:
         sheet = Sheet(book, "Across fits", (44, *fits.widths(listings)[1:]))
         for listing in listings:
             fits.write_listing(sheet, listing)
-    _specimens(book, card)
+    write_subjects(book, card.specimens, card.limits)
     _provenance(book, card)
-    content = io.BytesIO()
-    book.save(content)
-    return content.getvalue()
+    for section in sections:
+        write_section(book, section)
+    _embed(book, card)
+    return saved(book, in_words(identity_of(card)))
+
+
+def _embed(book: Workbook, card: Card) -> None:
+    shown = {cells.title: list(cells.values) for cells in book}
+    hidden = book.create_sheet(embedded.SHEET)
+    hidden.sheet_state = "veryHidden"
+    for text in embedded.packed(stamped(card).model_dump(mode="json"), shown):
+        hidden.append([text])
 
 
 def _summary(book: Workbook, card: Card, known: list[Fit]) -> None:
     sheet = Sheet(book, "Summary", fits.WIDTHS)
     sheet.text("Material card", "note")
     sheet.text(card.material.name, "title")
+    sheet.text(in_words(identity_of(card)))
     if behind := " and ".join(phrases.tested(card)):
         sheet.text(f"From {behind}. Each fit holds only within its valid range.", "note")
-    if card.material.poisson is not None:
-        sheet.line(["Poisson's ratio", "", card.material.poisson])
     if card.skipped:
         sheet.text("Some files or rows were not used. The Provenance sheet says why.", "note")
     sheet.gap()
+    for listing in material.listings(card):
+        fits.write_listing(sheet, listing)
     repeats = Counter(text for fit in known for text in fit.warnings)
     common = [text for text, times in repeats.items() if times >= _COMMON]
     for fit in known:
@@ -63,20 +75,16 @@ def _summary(book: Workbook, card: Card, known: list[Fit]) -> None:
             for text in common:
                 sheet.text(text, "warning")
             sheet.gap()
-    left = phrases.refusals(card.not_fitted)
-    left += [
-        f"{f.model}. This fatlab does not know the model." for f in card.fits if f not in known
-    ]
-    if left:
+    if left := phrases.left_out(card):
         sheet.text("Not fitted", "heading")
     for text in left:
         sheet.text(text)
 
 
-def _specimens(book: Workbook, card: Card) -> None:
+def write_subjects(book: Workbook, specimens: Sequence[Result], limits: Sequence[Limit]) -> None:
     for name, fields, subjects in (
-        ("Specimens", subject_tables.SPECIMEN_FIELDS, card.specimens),
-        ("Fatigue limits", subject_tables.LIMIT_FIELDS, card.limits),
+        ("Specimens", subject_tables.SPECIMEN_FIELDS, specimens),
+        ("Fatigue limits", subject_tables.LIMIT_FIELDS, limits),
     ):
         if not subjects:
             continue
@@ -95,16 +103,10 @@ def _specimens(book: Workbook, card: Card) -> None:
 def _provenance(book: Workbook, card: Card) -> None:
     sheet = Sheet(book, "Provenance", (40, 72, 40), landscape=True)
     sheet.text("Provenance", "title")
-    writer = f"Written by {card.written_by}. " if card.written_by else ""
-    sheet.text(f"{writer}Card format version {card.version}.", "note")
+    sheet.text(f"{in_words(identity_of(card))}. {material.written_by(card)}", "note")
     sheet.gap()
-    users: dict[tuple[str, str], dict[str, None]] = defaultdict(dict)
-    for owners in (card.specimens, card.limits, card.fits):
-        for source in (source for owner in owners for source in owner.sources):
-            users[source.file, source.sha256][source.specimen] = None
-    sheet.table(
-        ["File", "SHA-256", "Used for"], [[*key, ", ".join(names)] for key, names in users.items()]
-    )
+    files = material.files(material.sources(card))
+    sheet.table(files.titles, files.rows)
     if card.skipped:
         sheet.gap()
         sheet.table(["Not used", "Reason"], [[entry.file, entry.reason] for entry in card.skipped])

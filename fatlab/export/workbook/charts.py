@@ -1,4 +1,4 @@
-"""Native Excel charts of a fit over its data."""
+"""Native Excel charts of rows of a sheet."""
 
 import math
 from collections.abc import Sequence
@@ -6,14 +6,14 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from openpyxl.chart import Reference, ScatterChart, Series
+from openpyxl.chart.legend import LegendEntry
 from openpyxl.chart.shapes import GraphicalProperties
 from openpyxl.chart.text import RichText
 from openpyxl.drawing.line import LineProperties
 from openpyxl.drawing.text import CharacterProperties, Paragraph, ParagraphProperties
 
-from fatlab.export.views.shapes import PALETTE
-from fatlab.export.workbook.sheet import NAVY, Sheet
-from fatlab.laws.model import Plot
+from fatlab.export.views.shapes import PALETTE, Figure
+from fatlab.export.workbook.sheet import NAVY, Sheet, clean
 
 ROWS = 22
 """Rows of a sheet that a chart covers."""
@@ -43,7 +43,7 @@ class Trace:
     tone: int | None = None
 
 
-def add_chart(sheet: Sheet, row: int, plot: Plot, traces: Sequence[Trace]) -> None:
+def add_chart(sheet: Sheet, row: int, axes: Figure, traces: Sequence[Trace]) -> None:
     chart = ScatterChart(scatterStyle="lineMarker")
     chart.width, chart.height = 20, 10.5
     chart.legend.position = "b"
@@ -52,10 +52,13 @@ def add_chart(sheet: Sheet, row: int, plot: Plot, traces: Sequence[Trace]) -> No
     drawn = [trace for trace in traces if _numbers(sheet, trace.y_column, trace.rows)]
     for trace in drawn:
         chart.series.append(_series(sheet, trace))
+    chart.legend.legendEntry = [
+        LegendEntry(index, delete=True) for index, trace in enumerate(drawn) if not trace.title
+    ]
     xs = [x for trace in drawn for x in _numbers(sheet, trace.x_column, trace.rows)]
     ys = [y for trace in drawn for y in _numbers(sheet, trace.y_column, trace.rows)]
-    _style_axis(chart.x_axis, plot.x.label, xs, plot.log)
-    _style_axis(chart.y_axis, plot.y.label, ys, plot.log)
+    _style_axis(chart.x_axis, axes.x_label, xs, axes.log_x)
+    _style_axis(chart.y_axis, axes.y_label, ys, axes.log_y)
     sheet.cells.add_chart(chart, f"A{row}")
 
 
@@ -68,21 +71,26 @@ def _series(sheet: Sheet, trace: Trace) -> Any:
         Reference(sheet.cells, min_col=column, min_row=trace.rows[0], max_row=trace.rows[-1])
         for column in (trace.x_column, trace.y_column)
     )
-    series = Series(y, x, title=trace.title)
+    series = Series(y, x, title=clean(trace.title)[:250] or " ")
     series.smooth = False
     if trace.look in _LINES:
         series.marker.symbol = "none"
         colour, width = _LINES[trace.look]
-        colour = colour if trace.tone is None else PALETTE[trace.tone].lstrip("#")
+        colour = colour if trace.tone is None else _toned(trace.tone)
         dash = "dash" if trace.look == "band" else "solid"
         series.graphicalProperties.line = LineProperties(solidFill=colour, w=width, prstDash=dash)
         return series
     series.marker.symbol, series.marker.size, colour, filled = _MARKERS[trace.look]
+    colour = colour if trace.tone is None else _toned(trace.tone)
     series.marker.graphicalProperties = GraphicalProperties(
         solidFill=colour if filled else "D9D9D9", ln=LineProperties(solidFill=colour)
     )
     series.graphicalProperties.line.noFill = True
     return series
+
+
+def _toned(tone: int) -> str:
+    return PALETTE[tone % len(PALETTE)].lstrip("#")
 
 
 def _style_axis(axis: Any, label: str, values: Sequence[float], log: bool) -> None:

@@ -10,13 +10,13 @@ from fatlab.export import phrases
 from fatlab.export.phrases import Cell
 from fatlab.export.views import catalogue as views
 from fatlab.export.views.life import PREDICTION, band_plot, bands, guides
-from fatlab.export.views.shapes import Listing, Series
+from fatlab.export.views.shapes import Figure, Listing, Series
 from fatlab.export.workbook import charts
 from fatlab.export.workbook.charts import Look, Trace
 from fatlab.export.workbook.sheet import Sheet, number_format
 from fatlab.laws.catalogue import model_of
 from fatlab.laws.model import Model, Plot
-from fatlab.laws.record import Exclusion, Fit, Points
+from fatlab.laws.record import Fit, Points
 
 WIDTHS = (27, 13, 14, 14, 14, 14, 14)
 _FIRST_VALUE = 3
@@ -89,47 +89,32 @@ def write_sheet(book: Workbook, fit: Fit, name: str) -> None:
             computed = _FIRST_VALUE + model.columns.index(plot.computed)
             traces.append(Trace("Fitted law", "line", x, computed, groups[0][2]))
         traces += _write_lines(sheet, fit, plot)
-        charts.add_chart(sheet, chart_row + index * charts.ROWS, plot, traces)
+        axes = Figure(plot.x.label, plot.y.label, (), log_x=plot.log, log_y=plot.log)
+        charts.add_chart(sheet, chart_row + index * charts.ROWS, axes, traces)
     sheet.cells.print_area = f"A1:{get_column_letter(len(sheet.widths))}{printed}"
 
 
 def write_listing(sheet: Sheet, listing: Listing) -> None:
     with sheet.together():
-        sheet.text(listing.title, "heading")
-        sheet.table(listing.titles, listing.rows)
-        sheet.text(listing.caption, "note")
+        if listing.title:
+            sheet.text(listing.title, "heading")
+        if listing.titles:
+            sheet.table(listing.titles, listing.rows)
+        for title, value in () if listing.titles else listing.rows:
+            sheet.fact(str(title), value)
+        if listing.caption:
+            sheet.text(listing.caption, "note")
         for warning in listing.warnings:
             sheet.text(warning, "warning")
         sheet.gap()
 
 
 def _write_subjects(sheet: Sheet, fit: Fit) -> None:
-    """Status, fracture location and comment of each specimen that has something to say."""
-    noted = [
-        points
-        for points in (*fit.points, *fit.exclusions)
-        if points.outlier
-        or points.status != "valid"
-        or points.fracture_location
-        or points.comment
-        or _reason(points)
-    ]
-    if noted:
+    if remarks := phrases.remarks(fit):
         sheet.text("Remarks on the tests", "heading")
-    for points in noted:
-        parts = [
-            f"{points.specimen} ({points.status})",
-            points.outlier and "Possible outlier",
-            points.fracture_location and f"Fracture: {points.fracture_location}",
-            points.comment and f"Comment: {points.comment}",
-            _reason(points) and f"Left out: {_reason(points)}",
-        ]
-        sheet.text("  |  ".join(part for part in parts if isinstance(part, str) and part))
-    sheet.gap(bool(noted))
-
-
-def _reason(points: Points) -> str:
-    return points.reason if isinstance(points, Exclusion) else ""
+        for text in remarks:
+            sheet.text(text)
+        sheet.gap()
 
 
 def _write_lines(sheet: Sheet, fit: Fit, plot: Plot) -> list[Trace]:

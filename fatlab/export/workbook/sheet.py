@@ -1,6 +1,7 @@
 """A worksheet written from top to bottom, in one style. Text always stays text."""
 
 import contextlib
+import io
 import math
 import re
 from collections.abc import Iterator, Sequence
@@ -11,6 +12,7 @@ from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.pagebreak import Break
 
+from fatlab._version import __version__
 from fatlab.export.phrases import Cell, rounded_to
 from fatlab.wording import decimals
 
@@ -39,6 +41,25 @@ _PAGE_HEIGHT = 790
 
 def clean(text: str) -> str:
     return _NOT_IN_XML.sub("\ufffd", text)[:_LONGEST_TEXT]
+
+
+def new_book(title: str, mark: str) -> Workbook:
+    """`mark` tells it from a lab's own workbook."""
+    book = Workbook()
+    book.remove(book.active)
+    book.properties.category = mark
+    book.properties.creator = f"fatlab {__version__}"
+    book.properties.title = clean(title)[:200]
+    return book
+
+
+def saved(book: Workbook, header: str = "") -> bytes:
+    """With `header` on top of every printed page."""
+    for cells in book:
+        cells.oddHeader.right.text = " ".join(clean(header).split())[:120].replace("&", "&&")
+    content = io.BytesIO()
+    book.save(content)
+    return content.getvalue()
 
 
 def number_format(value: float, stderr: float | None = None) -> str:
@@ -90,6 +111,19 @@ class Sheet:
             start_row=self.row, end_row=self.row, start_column=1, end_column=last
         )
         self._end_row(_lines(text, sum(self.widths), style), style)
+
+    def fact(self, title: str, value: Cell) -> None:
+        """A title in the first column, and its value across the others."""
+        self._put(1, title, "note")
+        cell = self._put(2, value, "plain")
+        cell.alignment = _ALIGN["left"]
+        if isinstance(value, int | float):
+            cell.number_format = number_format(value)
+        self.cells.merge_cells(
+            start_row=self.row, end_row=self.row, start_column=2, end_column=len(self.widths)
+        )
+        lines = _lines(value, sum(self.widths[1:]), "plain") if isinstance(value, str) else 1
+        self._end_row(max(lines, _lines(title, self.widths[0], "plain")), "note")
 
     def line(
         self, cells: Sequence[Cell], formats: Sequence[str | None] = (), style: str = "plain"
@@ -163,6 +197,9 @@ def _lines(text: str, width: float, style: str) -> int:
 
 def _legal_name(wanted: str, taken: Sequence[str]) -> str:
     base = re.sub(r"[\[\]:*?/\\']", "-", clean(wanted))
+    base = " ".join(base.split())
+    if base.casefold() in ("", "history"):  # Excel keeps that name for itself
+        base += "-"
     name, copy = base[:_LONGEST_NAME].strip(), 1
     while name.casefold() in (other.casefold() for other in taken):
         copy += 1

@@ -1,0 +1,19 @@
+"""The report of a card."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from fatlab.card.approval import identity_of, in_words
+from fatlab.card.record import FORMAT, Card
+from fatlab.export.report import contents
+from fatlab.export.report.typeset import Cover, typeset
+from fatlab.export.views import material
+from fatlab.export.views.shapes import Section
+
+
+def render(card: Card, sections: Sequence[Section] = (), *, logo: Path | None = None) -> bytes:
+    """`sections` are appended. The logo is by default logo.png in the user's settings, if any."""
+    identity = in_words(identity_of(card))
+    cover = Cover("Material card", card.material.name, identity, material.written_by(card), FORMAT)
+    subjects = [subject.name for subject in (*card.specimens, *card.limits)]
+    return typeset(cover, [*contents.chapters(card), *sections], subjects, logo)
