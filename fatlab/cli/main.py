@@ -1,7 +1,7 @@
 """The program, and the commands that open the window."""
 
+import functools
 import gc
-import io
 import os
 import sys
 from pathlib import Path
@@ -10,10 +10,11 @@ from typing import Annotated, Any
 import typer
 
 from fatlab._version import __version__
-from fatlab.cli import assessing, exporting, fitting, flags, reading, reducing, selftest
+from fatlab.cli import assessing, exporting, fitting, flags, reading, reducing, selftest, streams
 from fatlab.cli.flags import Json, reads_files
 from fatlab.cli.window import has_display, open_window
 from fatlab.errors import InputError
+from fatlab.laws.compiling import NOTICE, on_compile
 from fatlab.wording import harmless
 
 app = typer.Typer(
@@ -27,15 +28,18 @@ app = typer.Typer(
 
 def main() -> None:
     gc.set_threshold(200_000)  # else a tenth of the start-up goes on sweeping fresh modules
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")
+    streams.prepare()
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are small; idle threads spin
+    # The cache makes it one notice for all kernels.
+    notify = functools.cache(lambda: print(NOTICE, file=sys.stderr, flush=True))
+    stop_notifying = on_compile(lambda _: notify())
     try:
         app(prog_name="fatlab")
     except InputError as error:
-        print(f"Error: {harmless(str(error))}", file=sys.stderr)
+        streams.show_error(harmless(str(error)))
         sys.exit(1)
+    finally:
+        stop_notifying()
 
 
 @app.callback(invoke_without_command=True)

@@ -3,10 +3,14 @@
 import os
 import sys
 from collections.abc import Sequence
-from importlib.metadata import entry_points
 from pathlib import Path
 
 from fatlab.errors import InputError
+
+_REMEDY = (
+    "Install the system package that holds what is missing. "
+    "In a checkout, 'python installer/start.py' installs all that Qt needs."
+)
 
 
 def has_display() -> bool:
@@ -18,6 +22,8 @@ def has_display() -> bool:
 
 
 def open_window(paths: Sequence[Path], options: object = None) -> int:
+    from importlib.metadata import entry_points
+
     if not (has_display() or os.environ.get("QT_QPA_PLATFORM") == "offscreen"):
         raise InputError(
             "There is no display to open the window on.",
@@ -26,9 +32,23 @@ def open_window(paths: Sequence[Path], options: object = None) -> int:
     try:
         (entry,) = set(entry_points(group="fatlab.window", name="main"))
         run = entry.load()
-    except (ImportError, ValueError) as error:
+        _prepare_platform()
+    except (ImportError, OSError, ValueError) as error:
         raise InputError(
             f"The window cannot be loaded ({error}).",
-            "From a checkout, run 'python installer/start.py', which installs what Qt needs.",
+            _REMEDY if sys.platform == "linux" else "Install fatlab again.",
         ) from None
     return int(run(paths, options))
+
+
+def _prepare_platform() -> None:
+    import ctypes
+
+    if sys.platform == "win32":  # else the task bar shows Python's icon
+        ctypes.windll.shell32.SetCurrentProcessExplicitAppUserModelID("fatlab")
+    usual = "wayland" if os.environ.get("WAYLAND_DISPLAY") else "xcb"
+    if sys.platform == "linux" and (os.environ.get("QT_QPA_PLATFORM") or usual) == "xcb":
+        # Qt aborts where this lacks a library, and often names the wrong one.
+        plugin = Path(sys.modules["PySide6"].__path__[0], "Qt/plugins/platforms/libqxcb.so")
+        if plugin.exists():
+            ctypes.CDLL(str(plugin))
