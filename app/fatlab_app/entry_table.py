@@ -62,6 +62,10 @@ class EntryTable(QTableWidget):
             item.setBackground(self.palette().brush(QPalette.ColorRole.Window))
         self.setItem(row, column, item)
 
+    def is_locked(self, row: int, column: int) -> bool:
+        item = self.item(row, column)
+        return item is not None and not item.flags() & Qt.ItemFlag.ItemIsEditable
+
     def copy(self) -> None:
         chosen = self.selectedIndexes()
         rows, columns = sorted({i.row() for i in chosen}), sorted({i.column() for i in chosen})
@@ -117,7 +121,5 @@ class EntryTable(QTableWidget):
             self._set(index.row(), index.column(), text)
 
     def _set(self, row: int, column: int, text: str) -> None:
-        if (item := self.item(row, column)) is None:
+        if not self.is_locked(row, column):
             self.put(row, column, text)
-        elif item.flags() & Qt.ItemFlag.ItemIsEditable:
-            item.setText(text)

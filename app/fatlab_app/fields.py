@@ -19,6 +19,10 @@ class NumberField(QLineEdit):
         self.set_value(value)
         self.editingFinished.connect(self._on_finished)
 
+    @property
+    def is_being_typed(self) -> bool:
+        return self.isModified() and self.hasFocus()
+
     def value(self) -> float | None:
         """None if it is empty. Raises InputError if it holds no number."""
         try:

@@ -1,6 +1,6 @@
 """Work off the GUI thread, one job at a time, with progress and cancel."""
 
-import logging
+import sys
 import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -29,9 +29,8 @@ class Jobs(QObject):
     """A job's `done` or `failed` runs on the GUI thread, and neither runs once it is cancelled."""
 
     progressed = Signal(float, str)
-    started = Signal()
     busy_changed = Signal(bool)
-    _ended = Signal(object, object, str)
+    _ended = Signal(object, object, object)
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
@@ -45,7 +44,6 @@ class Jobs(QObject):
 
     def start(self, job: Job) -> Job:
         self._pending.append(job)
-        self.started.emit()
         self.busy_changed.emit(True)
         self._worker.submit(self._run, job)
         return job
@@ -63,24 +61,27 @@ class Jobs(QObject):
                 raise _Cancelled
             self.progressed.emit(share, step)
 
-        result, problem = None, ""
+        result, problem = None, None
         try:
             progress(0, "Starting")
             result = job.work(progress)
         except _Cancelled:
             pass
-        except InputError as error:
-            problem = str(error)
-        except Exception as error:  # the window must outlive a fault of our own
-            logging.getLogger(__name__).exception("A job failed")
-            problem = f"fatlab met a fault of its own ({error!r}). Please report it."
+        except Exception as error:  # the window must outlive a fault of our own too
+            problem = error
         self._ended.emit(job, result, problem)
 
-    def _deliver(self, job: Job, result: object, problem: str) -> None:
+    def _deliver(self, job: Job, result: object, problem: Exception | None) -> None:
         self._pending.remove(job)
-        if not job.cancelled.is_set():
-            if problem:
-                job.failed(problem)
-            else:
+        try:
+            if job.cancelled.is_set():
+                pass
+            elif problem is None:
                 job.done(result)
-        self.busy_changed.emit(self.busy)
+            elif isinstance(problem, InputError):
+                job.failed(str(problem))
+            else:
+                job.failed("It could not be done, through a fault in fatlab.")
+                sys.excepthook(type(problem), problem, problem.__traceback__)
+        finally:
+            self.busy_changed.emit(self.busy)

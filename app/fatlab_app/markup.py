@@ -71,6 +71,11 @@ def enlarged(widget: QLabel, points: int) -> QLabel:
     return widget
 
 
+def tint(widget: QLabel, colour: str) -> None:
+    if widget.styleSheet() != (style := f"color: {colour}"):
+        widget.setStyleSheet(style)
+
+
 def pane() -> QTextBrowser:
     widget = QTextBrowser()
     widget.setOpenLinks(False)

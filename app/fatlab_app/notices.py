@@ -1,8 +1,9 @@
 """How the window reports: a banner for a refusal, and a status bar with progress and Cancel."""
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QProgressBar, QPushButton, QStatusBar
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QLabel, QProgressBar, QPushButton, QStatusBar
 
+from fatlab.laws.compiling import NOTICE
 from fatlab_app import markup, theme
 from fatlab_app.session import Session
 
@@ -23,7 +24,7 @@ class Banner(QFrame):
         self.hide()
         self._session = session
         session.refused.connect(self.say)
-        session.jobs.started.connect(self.hide)
+        session.staleness_changed.connect(lambda stale: self.hide() if stale else None)
         session.opened.connect(self._on_opened)
 
     def say(self, problem: str) -> None:
@@ -34,22 +35,40 @@ class Banner(QFrame):
         self.show()
 
     def _on_opened(self) -> None:
-        """A file that was passed over must not go unseen."""
-        assert self._session.state
-        if skipped := self._session.state.study.skipped:
+        """A file that was passed over, or that has changed, must not go unseen."""
+        notices, state = [*self._session.notices], self._session.state
+        if state and (skipped := state.study.skipped):
             first = next((entry for entry in skipped if entry.question), skipped[0])
             more = f" (The Specimens page lists {len(skipped) - 1} more.)" if skipped[1:] else ""
-            self.say(f"Not used: {first.file}: {first.reason}{more}")
+            notices.append(f"Not used: {first.file}: {first.reason}{more}")
+        self.say("\n".join(notices)) if notices else self.hide()
+
+
+class Staleness(QLabel):
+    """Says that the fits on show are older than the last edit."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__("Out of date: fitting again…")
+        self.setMargin(3)
+        self.hide()
+        session.staleness_changed.connect(self._on_stale)
+
+    def _on_stale(self, stale: bool) -> None:
+        colour, background = theme.caution()
+        self.setStyleSheet(f"color: {colour}; background: {background}")
+        self.setVisible(stale)
 
 
 class Status(QStatusBar):
+    compiling = Signal(bool)
+
     def __init__(self, session: Session) -> None:
         super().__init__()
-        self.bar, self.cancel = QProgressBar(), QPushButton("Cancel")
+        self.bar, self.cancel, self.watching = QProgressBar(), QPushButton("Cancel"), markup.label()
         self.bar.setFixedWidth(200)
         self.bar.setTextVisible(False)
         self.cancel.clicked.connect(session.cancel)
-        for widget in (self.bar, self.cancel):
+        for widget in (self.bar, self.cancel, self.watching):
             self.addPermanentWidget(widget)
         self.setFixedHeight(self.sizeHint().height())
         self._on_busy(False)
@@ -57,10 +76,20 @@ class Status(QStatusBar):
         session.refused.connect(self.clearMessage)
         session.jobs.progressed.connect(self._on_progress)
         session.jobs.busy_changed.connect(self._on_busy)
+        self.compiling.connect(self._on_compiling)
+
+    def show_watching(self, text: str) -> None:
+        self.watching.setText(self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, 620))
+        self.watching.setToolTip(markup.paragraph(text))
 
     def _on_progress(self, share: float, step: str) -> None:
         self.bar.setValue(round(100 * share))
         self.showMessage(f"{step}…")
+
+    def _on_compiling(self, compiling: bool) -> None:
+        self.bar.setMaximum(0 if compiling else 100)
+        if compiling:
+            self.showMessage(NOTICE)
 
     def _on_busy(self, busy: bool) -> None:
         self.bar.setVisible(busy)

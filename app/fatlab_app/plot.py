@@ -2,7 +2,7 @@
 
 import contextlib
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -41,6 +41,7 @@ class PlotView(QWidget):
         self.log, self.factors = (False, False), (1.0, 1.0)
         self._layers: dict[object, Layer] = {}
         self._open: Layer | None = None
+        self._follow: Callable[[], None] | None = None
         self._placed: list[Callable[[], None]] = []
         """Each puts a marker where it belongs on the present scale."""
         layout = QVBoxLayout(self)
@@ -96,10 +97,28 @@ class PlotView(QWidget):
 
     def show_all(self) -> None:
         self.canvas.enableAutoRange()
+        if self._follow:
+            self._follow()
 
-    def follow(self, _: object, span: Sequence[float]) -> None:
-        """Take another plot's x range."""
-        self.canvas.setXRange(*span, padding=0)
+    def hold_still(self) -> bool:
+        """Stop the view from following the data. Tells whether it did follow."""
+        followed = all(self.canvas.getViewBox().autoRangeEnabled())
+        self.canvas.disableAutoRange()
+        return followed
+
+    def keep_under(self, above: "PlotView") -> None:
+        """Take the x range and scale of the plot above, and have no say in them."""
+
+        def follow() -> None:
+            if self.log[0] != above.log[0]:
+                self.set_log(above.log[0], self.log[1])
+            self.canvas.setXRange(*above.canvas.viewRange()[0], padding=0)
+
+        self._follow = follow
+        self.menu.scales[0].setVisible(False)
+        self.canvas.setMouseEnabled(x=False)
+        above.canvas.sigXRangeChanged.connect(follow)
+        above.rescaled.connect(follow)
 
     @contextlib.contextmanager
     def layer(self, name: object = None) -> Iterator[None]:

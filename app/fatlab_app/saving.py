@@ -1,5 +1,6 @@
 """Ask where to save something."""
 
+import re
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -39,3 +40,8 @@ def save_new(parent: QWidget, title: str, suggestion: str, text: str) -> Path | 
         raise InputError("The file exists, and is not replaced.", "Choose a new name.", file=name)
     write_atomically(Path(name), text.encode())
     return Path(name)
+
+
+def file_name(text: str) -> str:
+    """A user's text without what a file's name cannot hold."""
+    return re.sub(r'[\x00-\x1f<>:"/\\|?*]+', "-", text)[:80].strip(" .-") or "study"

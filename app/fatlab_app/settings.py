@@ -2,7 +2,8 @@
 
 from pathlib import Path
 
-from PySide6.QtCore import QSettings
+from PySide6.QtCore import QByteArray, QSettings, Qt
+from PySide6.QtWidgets import QSplitter, QWidget
 
 from fatlab.files import config_folder
 from fatlab.units import find_unit
@@ -45,3 +46,30 @@ def recent() -> list[Path]:
 def remember(path: Path) -> None:
     paths = dict.fromkeys([path.absolute(), *recent()])
     store().setValue("recent", "\n".join(map(str, [*paths][:_MOST_RECENT])))
+
+
+def remembered(splitter: QSplitter, name: str) -> QSplitter:
+    splitter.setObjectName(name)
+    return splitter
+
+
+def save_layout(window: QWidget) -> None:
+    """Its size and place, and each splitter that is `remembered` and has been on show."""
+    kept = store()
+    kept.setValue("geometry", window.saveGeometry())
+    for splitter in _named_splitters(window):
+        if all(splitter.sizes()) and splitter.testAttribute(Qt.WidgetAttribute.WA_Resized):
+            kept.setValue(f"splitters/{splitter.objectName()}", splitter.saveState())
+
+
+def restore_layout(window: QWidget) -> None:
+    kept = store()
+    if isinstance(geometry := kept.value("geometry"), QByteArray):
+        window.restoreGeometry(geometry)
+    for splitter in _named_splitters(window):
+        if isinstance(state := kept.value(f"splitters/{splitter.objectName()}"), QByteArray):
+            splitter.restoreState(state)
+
+
+def _named_splitters(window: QWidget) -> list[QSplitter]:
+    return [splitter for splitter in window.findChildren(QSplitter) if splitter.objectName()]

@@ -1,16 +1,14 @@
 """The main window. It only assembles the parts."""
 
 import functools
-from collections.abc import Callable
 from pathlib import Path
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import (
-    QFileDialog,
+    QHBoxLayout,
     QMainWindow,
-    QMenu,
-    QMessageBox,
+    QPushButton,
     QSplitter,
     QStackedWidget,
     QTabBar,
@@ -18,18 +16,25 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from fatlab import __version__
 from fatlab.errors import InputError
+from fatlab.read.folder import is_study
+from fatlab.read.own_files import is_export
+from fatlab_app import settings
 from fatlab_app.card.page import CardPage
+from fatlab_app.document import Document
 from fatlab_app.fits.page import FitPage
-from fatlab_app.fits.table_dialog import TableDialog
+from fatlab_app.help import Help
 from fatlab_app.importing.dialog import ImportDialog
-from fatlab_app.notices import Banner, Status
-from fatlab_app.page import Page
-from fatlab_app.session import Session
+from fatlab_app.menus import Menus
+from fatlab_app.notices import Banner, Staleness, Status
+from fatlab_app.page import Page, PageOfCard
+from fatlab_app.session import Inputs, Session
 from fatlab_app.specimens.page import SpecimensPage
 from fatlab_app.subjects import SubjectList
+from fatlab_app.watching import Watcher
 from fatlab_app.welcome import Welcome
+
+_MANUAL = {"Card": "exports.md", "Design check": "design-check.md"}
 
 
 class Window(QMainWindow):
@@ -39,6 +44,7 @@ class Window(QMainWindow):
         self.setAcceptDrops(True)
         self.resize(self.screen().availableSize().boundedTo(QSize(1366, 768)) - QSize(16, 48))
         self.session = session = Session(self)
+        self.document, self.watcher = Document(self, session), Watcher(self, session)
         self.card = CardPage(session)
         self.pages: dict[str, Page] = {
             "Specimens": SpecimensPage(session),
@@ -48,21 +54,74 @@ class Window(QMainWindow):
             "Card": self.card,
         }
         self.welcome, self.subjects, self.tabs = Welcome(), SubjectList(session), QTabBar()
-        self.banner, self.status = Banner(session), Status(session)
-        self._screens = QStackedWidget()
-        self._arrange()
-        self._needs_study: list[QAction] = []
-        self._add_menus()
-        self.welcome.browse.connect(self._open_folder)
-        self.welcome.chosen.connect(lambda path: session.open([path]))
-        self.banner.answer.clicked.connect(self._import_settings)
+        self.banner, self.status, self.staleness = (
+            Banner(session),
+            Status(session),
+            Staleness(session),
+        )
+        self.loops_button, self._screens = QPushButton(), QStackedWidget()
         self._put: set[Path] = set()
-        session.questioned.connect(self._ask)
-        session.opened.connect(self._on_opened)
-        session.changed.connect(self._retitle)
+        self._settled = False
+        self._arrange()
+        self.menus = Menus(self)
+        self._connect()
+        settings.restore_layout(self)
+
+    @functools.cached_property
+    def help(self) -> Help:
+        return Help(self)
+
+    @property
+    def page_name(self) -> str:
+        return self.tabs.tabText(self.tabs.currentIndex())
+
+    def needs_study(self, name: str) -> bool:
+        return not isinstance(self.pages[name], PageOfCard)
 
     def show_page(self, name: str) -> None:
         self.tabs.setCurrentIndex(list(self.pages).index(name))
+
+    def show_loops(self) -> None:
+        self.show_page("Specimens")
+
+    def explain(self) -> None:
+        page = self.pages[self.page_name]
+        if isinstance(page, FitPage) and page.isVisible():
+            self.help.explain(page.shown_model)
+        else:
+            self.help.show_page(_MANUAL.get(self.page_name, "using.md"))
+
+    def import_settings(self) -> None:
+        """Of the study on show or, if they gave none, of the files that were opened last."""
+        session, state = self.session, self.session.state
+        waiting = {entry.question for entry in state.study.skipped} if state else set()
+        anew = state is None or not waiting >= set(session.questions)
+        inputs = (
+            session.asked
+            if anew or not state
+            else Inputs(state.study.data.paths, state.study.data.options)
+        )
+        try:
+            dialog = ImportDialog(self, inputs.paths, inputs.options, session.questions)
+        except InputError as error:
+            session.refuse(str(error))
+            return
+        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        dialog.accepted.connect(
+            lambda: (
+                session.open(inputs.paths, dialog.options)
+                if anew
+                else session.add([], dialog.options)
+            )
+        )
+        dialog.open()
+
+    def quit(self) -> None:
+        def close() -> None:
+            self._settled = True
+            self.close()
+
+        self.document.settle(close)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):
@@ -70,17 +129,27 @@ class Window(QMainWindow):
             event.accept()
 
     def dropEvent(self, event: QDropEvent) -> None:
-        """A folder starts anew; loose files join what is open."""
+        """A folder, a study or a card starts anew; loose files join what is open."""
         paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
         event.setDropAction(Qt.DropAction.CopyAction)
         event.accept()
-        if any(path.is_dir() for path in paths):
-            self.session.open(paths)
-        else:
-            self._add(paths)
+        if any(path.is_dir() or is_study(path) for path in paths) or (
+            len(paths) == 1 and is_export(paths[0])
+        ):
+            self.document.open(paths)
+        elif paths:
+            self.session.add(paths)
 
     def closeEvent(self, event: QCloseEvent) -> None:
+        """Closed by a program and not by its user, it asks nothing and keeps work for recovery."""
+        if event.spontaneous() and self.document.modified and not self._settled:
+            event.ignore()
+            self.quit()
+            return
+        self.watcher.stop()
         self.session.close()
+        self.document.close(keep_unsaved=not self._settled)
+        settings.save_layout(self)
         super().closeEvent(event)
 
     def _arrange(self) -> None:
@@ -89,15 +158,22 @@ class Window(QMainWindow):
             self.tabs.addTab(name)
             stack.addWidget(page)
         self.tabs.setExpanding(False)
+        self.tabs.setDrawBase(False)
         self.tabs.currentChanged.connect(stack.setCurrentIndex)
-        splitter = QSplitter()
+        splitter = settings.remembered(QSplitter(), "workbench")
         splitter.addWidget(self.subjects)
         splitter.addWidget(stack)
         splitter.setStretchFactor(1, 1)
         splitter.setSizes([260, 1080])
-        workbench, centre = QWidget(), QWidget()
+        head, workbench, centre = QWidget(), QWidget(), QWidget()
+        row = QHBoxLayout(head)
+        row.setContentsMargins(0, 0, 0, 0)
+        row.addWidget(self.tabs, 1)
+        row.addWidget(self.staleness)
+        row.addWidget(self.loops_button)
+        head.setFixedHeight(head.sizeHint().height())
         for owner, above, below in (
-            (workbench, self.tabs, splitter),
+            (workbench, head, splitter),
             (centre, self.banner, self._screens),
         ):
             column = QVBoxLayout(owner)
@@ -109,73 +185,55 @@ class Window(QMainWindow):
         self.setCentralWidget(centre)
         self.setStatusBar(self.status)
 
-    def _add_menus(self) -> None:
-        def add(menu: QMenu, text: str, act: Callable[[], object], keys: str = "") -> QAction:
-            action = menu.addAction(text)
-            action.setShortcut(QKeySequence(keys))
-            action.triggered.connect(lambda: act())
-            return action
-
-        file, view, help_ = (self.menuBar().addMenu(name) for name in ("&File", "&View", "&Help"))
-        add(file, "&Open folder…", self._open_folder, "Ctrl+O")
-        add(file, "&Add files…", self._add_files, "Ctrl+Shift+O")
-        add(file, "&Type or paste a table…", lambda: TableDialog(self, self.session).open())
-        settings = add(file, "&Import settings…", self._import_settings, "Ctrl+I")
-        file.addSeparator()
-        self._needs_study = [
-            settings,
-            add(file, "&Export Excel workbook…", lambda: self.card.export(".xlsx"), "Ctrl+E"),
-            add(file, "Export &JSON card…", lambda: self.card.export(".json"), "Ctrl+J"),
-            *(
-                add(view, name, functools.partial(self.show_page, name), f"Ctrl+{number}")
-                for number, name in enumerate(self.pages, start=1)
-            ),
-        ]
-        for action in self._needs_study:
-            action.setEnabled(False)
-        file.addSeparator()
-        add(file, "&Quit", self.close, "Ctrl+Q")
-        about = f"fatlab {__version__}\nFrom a folder of fatigue test files to a material card."
-        add(help_, "&About", lambda: QMessageBox.about(self, "About fatlab", about))
-
-    def _open_folder(self) -> None:
-        if folder := QFileDialog.getExistingDirectory(self, "Open a folder of test files"):
-            self.session.open([Path(folder)])
-
-    def _add_files(self) -> None:
-        self._add([Path(name) for name in QFileDialog.getOpenFileNames(self, "Add files")[0]])
-
-    def _add(self, paths: list[Path]) -> None:
-        if paths:
-            self.session.add(paths)
+    def _connect(self) -> None:
+        session, welcome = self.session, self.welcome
+        welcome.browse.connect(self.menus.open_folder)
+        welcome.browse_study.connect(self.menus.open_study)
+        welcome.chosen.connect(lambda path: self.document.open([path]))
+        welcome.recovered.connect(self.document.recover)
+        self.banner.answer.clicked.connect(self.import_settings)
+        self.watcher.changed.connect(self.status.show_watching)
+        self.document.changed.connect(self._retitle)
+        for signal in (self.loops_button.clicked, self.subjects.itemDoubleClicked):
+            signal.connect(self.show_loops)
+        for signal in (session.selected, session.opened, self.tabs.currentChanged):
+            signal.connect(self._follow)
+        for page in self.pages.values():
+            if isinstance(page, FitPage):
+                page.help_wanted.connect(self.explain)
+        session.questioned.connect(self._ask)
+        session.opened.connect(self._on_opened)
 
     def _ask(self) -> None:
         """The dialog opens by itself only for a question that has not just been put."""
         is_new = set(self.session.questions) - self._put
         self._put = set(self.session.questions)
         if is_new:
-            self._import_settings()
-
-    def _import_settings(self) -> None:
-        inputs = self.session.asked
-        try:
-            dialog = ImportDialog(self, inputs.paths, inputs.options, self.session.questions)
-        except InputError as error:
-            self.session.refuse(str(error))
-            return
-        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        dialog.accepted.connect(
-            lambda: self.session.open(inputs.paths, dialog.options, keep_edits=True)
-        )
-        dialog.open()
+            self.import_settings()
 
     def _on_opened(self) -> None:
+        state = self.session.state
         self._screens.setCurrentIndex(1)
-        for action in self._needs_study:
-            action.setEnabled(True)
-        if self.session.state and not self.session.state.study.specimens:
+        for index, name in enumerate(self.pages):
+            self.tabs.setTabEnabled(index, state is not None or not self.needs_study(name))
+        if state is None:
+            self.show_page("Card")
+        elif not state.study.specimens:
             self.show_page("Fatigue limit")
 
+    def _follow(self) -> None:
+        state, name = self.session.state, self.session.selection
+        recorded = state is not None and any(
+            s.name == name and s.history.cycle.size for s in state.study.specimens
+        )
+        self.loops_button.setText(f"Show the loops of {name[:30].replace('&', '&&')}")
+        self.loops_button.setVisible(recorded and self.page_name != "Specimens")
+        self.subjects.setVisible(state is not None and self.needs_study(self.page_name))
+
     def _retitle(self) -> None:
-        if self.session.state:
-            self.setWindowTitle(f"{self.session.state.study.material} – fatlab")
+        if card := self.session.card:
+            place = f" ({self.document.path.name})" if self.document.path else ""
+            self.setWindowTitle(
+                f"{card.material.name}{place}".replace("[*]", "[*][*]") + "[*] – fatlab"
+            )
+            self.setWindowModified(self.document.modified)

@@ -36,6 +36,8 @@ class Card(Record):
     identity: Identity | None = None
     written_by: str | None = None
     """The program and its version."""
+    procedure: str | None = None
+    """The name of the lab's procedure that was followed, and whether it was departed from."""
     fits: tuple[Fit, ...]
     not_fitted: tuple[NotFitted, ...] = ()
     comparisons: tuple[Comparison, ...] = ()

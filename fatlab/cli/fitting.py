@@ -63,11 +63,20 @@ def fit(
 def card(
     paths: Paths,
     output: Annotated[
-        list[Path], typer.Option("-o", "--output", metavar="FILE", help="A .json or .xlsx file.")
+        list[Path],
+        typer.Option(
+            "-o",
+            "--output",
+            metavar="FILE",
+            help="A .json, .xlsx or .pdf card, or a .fatlab study.",
+        ),
     ],
     options: Any,
     settings: dict[str, Any],
     material: Annotated[str | None, typer.Option(metavar="NAME", help="Name the material.")] = None,
+    approve: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Mark the card as approved by this person.")
+    ] = None,
     pool: Pool = False,
     exclude: Exclude = None,
     as_json: Json = False,
@@ -75,9 +84,10 @@ def card(
     """Fit all that the data supports, and write the material card."""
     from fatlab.export.save import target_of
     from fatlab.laws.catalogue import all_models
+    from fatlab.read.folder import is_study
 
     with flags.usage():
-        for path in output:
+        for path in (path for path in output if not is_study(path)):
             target_of(path)
         steered = {}
         for name, model in all_models().items():
@@ -86,11 +96,14 @@ def card(
     study = open_study(paths, options, pool, exclude)
     for name, own in steered.items():
         study = study.with_options(name, own)
-    write_card(study.named(material) if material else study, output, as_json)
+    study = study.named(material) if material else study
+    write_card(study if approve is None else study.approve(approve), output, as_json)
 
 
 def simulate(
-    card: Annotated[Path, typer.Argument(metavar="CARD", help="A JSON card.", readable=False)],
+    card: Annotated[
+        Path, typer.Argument(metavar="CARD", help="A card or a study.", readable=False)
+    ],
     file: File,
     model: Annotated[str | None, typer.Option(metavar="NAME", help="Use this model's fit.")] = None,
     temperature: Annotated[

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 Paths = Annotated[
     list[Path],
-    typer.Argument(metavar="PATH", help="Files, or folders to search.", readable=False),
+    typer.Argument(metavar="PATH", help="Files, folders to search, or a study.", readable=False),
 ]
 File = Annotated[Path, typer.Argument(metavar="FILE", readable=False)]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
@@ -46,6 +46,7 @@ _FACTS = {
 }
 _CHOICES = {
     "profile": ("NAME", "Saved options: a profile's name, or a .toml file."),
+    "procedure": ("NAME", "A lab's procedure: its name, or a .toml file."),
     "sheet": ("NAME", "Read only this sheet of a workbook, or group of a TDMS file."),
     "encoding": ("NAME", "The encoding of text files, as cp1250."),
     "separator": ("NAME", "comma, semicolon, tab, bar or space."),

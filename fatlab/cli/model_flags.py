@@ -14,6 +14,7 @@ OPTIONS: dict[str, tuple[type, str | None, str]] = {
     "viscous": (bool, None, "chaboche: add Norton overstress."),
     "history": (bool, None, "Plasticity: fit whole recordings, not stabilised loops."),
     "one_gamma": (bool, None, "Plasticity: one gamma for all rows of the temperature table."),
+    "plastic_strain": (str, "KIND", "Take it as loop-width or from-modulus in every law."),
     "least_plastic_strain": (float, "MM/MM", "Leave out smaller plastic strain amplitudes."),
     "regression": (str, "WAY", "Life curves: life-on-level (default) or level-on-life."),
     "design": (str, "RxxCyy", "Life laws: a design curve beside R90C90 and R95C95."),

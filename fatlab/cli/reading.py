@@ -38,9 +38,16 @@ def inspect(file: File, options: Any, as_json: Json = False) -> None:
 
 
 def open_campaign(paths: list[Path], options: Any) -> "Campaign":
+    from dataclasses import replace
+
     from fatlab.cli import terminal
+    from fatlab.read.folder import is_study
+    from fatlab.read.profiles import with_profile
     from fatlab.reduce.campaign import reduce_paths
 
+    if any(map(is_study, paths)) or with_profile(options).procedure:
+        study = open_study(paths, options)
+        return replace(study.data.campaign, material=study.material, specimens=study.specimens)
     with terminal.progress() as progress:  # no Study, whose fits would be loaded for nothing
         campaign = reduce_paths(paths, options, progress)
     terminal.warn_skipped(campaign.skipped)
@@ -51,12 +58,15 @@ def open_study(
     paths: list[Path], options: Any, pool: bool = False, exclude: list[str] | None = None
 ) -> "Study":
     from fatlab.cli import terminal
+    from fatlab.read.folder import is_study
     from fatlab.study.study import Study
 
     with terminal.progress() as progress:
-        study = Study.open(*paths, **vars(options), progress=progress).pooled(pool)
+        study = Study.open(*paths, **vars(options), progress=progress)
+        changes = study.changed_sources(progress) if any(map(is_study, paths)) else []
     terminal.warn_skipped(study.skipped)
+    terminal.warn(changes)
     with flags.usage("--exclude"):
         for name in exclude or ():
             study = study.exclude(name)
-    return study
+    return study.pooled() if pool else study

@@ -7,11 +7,12 @@ from types import ModuleType
 from typing import TypeVar
 
 from fatlab.errors import InputError
-from fatlab.fit.conditions import by_condition
+from fatlab.fit.conditions import USUAL, Tolerances, by_condition
 from fatlab.fit.parts import Held, points_of
+from fatlab.fit.plastic_strain import with_plastic_strain
 from fatlab.laws.model import Model
 from fatlab.laws.record import Condition, Exclusion, Fit, Parameter, PoolingTest
-from fatlab.reduce.specimen import Subject
+from fatlab.reduce.specimen import Specimen, Subject
 from fatlab.wording import listing
 
 S = TypeVar("S", bound=Subject)
@@ -40,9 +41,11 @@ def run_fit(
     subjects: Sequence[Subject],
     held: Held,
     excluded: Mapping[str, str],
+    within: Tolerances = USUAL,
 ) -> Fit:
     """`condition` is None to pool the subjects. `excluded` gives the reason for each name."""
     family = family_of(model)
+    subjects = [with_plastic_strain(model, subject) for subject in subjects]
     if hasattr(family, "gather"):
         subjects = family.gather(model, subjects, excluded)
     model, used, reasons = _choose(model, subjects, excluded)
@@ -57,7 +60,7 @@ def run_fit(
     except InputError as error:
         raise InputError(" ".join([error.cause, *left_out]), error.remedy) from None
     suspect = [subject.name for subject in used if subject.status != "valid"]
-    groups = by_condition(used, model.splits) if condition is None else {}
+    groups = by_condition(used, model.splits, within) if condition is None else {}
     conditions, pooling = list(groups), None
     if model.family == "life" and len(groups) > 1:
         from fatlab.fit.life.checks import pooling as test
@@ -68,7 +71,9 @@ def run_fit(
         *([_pooled(conditions, pooling)] if len(conditions) > 1 else []),
         *left_out,
         *([f"Used although not marked valid: {listing(suspect, most=8)}."] if suspect else []),
-        *_by_text({subject.name: subject.warnings for subject in used}, "", everyone=len(used)),
+        *_by_text(
+            {subject.name: _warnings(model, subject) for subject in used}, "", everyone=len(used)
+        ),
     ]
     return fit.model_copy(
         update={
@@ -91,9 +96,22 @@ def run_fit(
                 Exclusion(**dict(points_of(subject, family.known(model, subject))), reason=reason)
                 for subject in subjects
                 if (reason := reasons[subject.name])
+            )
+            + tuple(
+                Exclusion(specimen=f"{subject.name}, {span.title}", reason=span.reason)
+                for subject in used
+                if isinstance(subject, Specimen)
+                for span in subject.excluded_cycles
             ),
         }
     )
+
+
+def _warnings(model: Model, subject: Subject) -> list[str]:
+    """A doubt about a life has no bearing on a law of plasticity."""
+    topics = subject.basis.topics if isinstance(subject, Specimen) else {}
+    spared = "life" if model.family == "plasticity" else ""
+    return [text for text in subject.warnings if topics.get(text) != spared]
 
 
 def _as_derived(result: Parameter, unit: str) -> Parameter:

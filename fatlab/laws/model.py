@@ -54,6 +54,7 @@ class ParameterSpec:
     meaning: str
     unit: str = ""
     sign: Literal["any", "positive", "not negative", "not zero"] = "any"
+    can_be_held: bool = True
 
     @property
     def shown_unit(self) -> str:
@@ -188,6 +189,14 @@ class Model:
             options[name].check(value)
         defaults = {o.name: o.choices[0] if o.default is None else o.default for o in self.options}
         return self.variant(replace(self, settings={**defaults, **self.settings, **chosen}))
+
+    def check_held(self, values: Values) -> None:
+        for name, value in values.items():
+            if not (spec := self.parameter(name)).can_be_held:
+                raise InputError(
+                    f"{name} of {self.name} cannot be held or bounded.", "Leave it free."
+                )
+            spec.check(value)
 
     def parameter(self, name: str) -> ParameterSpec:
         for spec in self.parameters:

@@ -21,6 +21,7 @@ DESIGN = Option(
     pattern=(r"R[5-9]\d(\.\d{1,3})?C[5-9]\d(\.\d)?", "R99C95"),
 )
 REGRESSION = Option("regression", "Regression", ("life-on-level", "level-on-life"))
+PLASTIC_STRAIN = Option("plastic_strain", "Plastic strain", ("usual", "loop-width", "from-modulus"))
 LEAST_PLASTIC_STRAIN = Option(
     "least_plastic_strain", "Least εpa [mm/mm]", span=(0, 0.1), default=5e-4
 )

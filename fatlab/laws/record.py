@@ -71,6 +71,8 @@ class Parameter(Record):
     origin: Literal["fitted", "measured", "held", "manual", "derived"] = "manual"
     at_bound: bool = False
     """The search ended on a limit, so the data did not settle the value."""
+    bounds: tuple[float | None, float | None] | None = None
+    """The least and the greatest value that the analyst allowed."""
 
 
 class Quality(Record):

@@ -9,6 +9,7 @@ from fatlab.errors import InputError
 from fatlab.read import limits
 from fatlab.wording import natural_order
 
+STUDY_SUFFIX = ".fatlab"
 _LITTER = {"thumbs.db", "desktop.ini", "__macosx", "__pycache__"}
 
 
@@ -38,6 +39,10 @@ def find_files(paths: Sequence[Path]) -> tuple[list[Found], Path]:
         for path in files
     }
     return sorted(found.values(), key=lambda file: natural_order(file.name.rsplit(".", 1)[0])), root
+
+
+def is_study(path: Path) -> bool:
+    return path.suffix.casefold() == STUDY_SUFFIX and not path.is_dir()
 
 
 def printable(path: Path) -> str:
@@ -70,5 +75,5 @@ def _too_much(cause: str, folder: Path) -> InputError:
 
 
 def _is_shown(name: str) -> bool:
-    hidden = name.startswith((".", "~$")) or name.endswith(".tdms_index")
+    hidden = name.startswith((".", "~$")) or name.casefold().endswith((".tdms_index", STUDY_SUFFIX))
     return not hidden and name.casefold() not in _LITTER

@@ -73,6 +73,8 @@ class Options:
     profile: str | None = None
     """The name or path of saved options, which the ones given here overrule."""
     rules: tuple["Rule", ...] = ()
+    procedure: str | None = None
+    """The name or path of a lab's procedure, which a Study follows."""
 
     def __post_init__(self) -> None:
         for name, value in self.facts.items():

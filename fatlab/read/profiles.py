@@ -1,20 +1,15 @@
 """Options kept under a name, as TOML files in the configuration folder."""
 
-import re
 from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
 from fatlab.errors import InputError, located
-from fatlab.files import config_folder, read_toml, write_atomically
+from fatlab.files import Shelf
 from fatlab.read.options import Options, Rule
 
-_NAME = re.compile(r"\w[\w +-]{0,59}")
+PROFILES = Shelf("profile", "Save one from the window's import dialog.")
 _KEYS = {entry.name for entry in fields(Options)} - {"profile", "rules"}
-
-
-def profile_names() -> list[str]:
-    return sorted(path.stem for path in (config_folder() / "profiles").glob("*.toml"))
 
 
 def with_profile(options: Options) -> Options:
@@ -26,16 +21,8 @@ def with_profile(options: Options) -> Options:
 
 def load_profile(name: str) -> Options:
     """`name` is that of a saved profile, or the path of a .toml file."""
-    is_path = name.endswith(".toml")
-    if not is_path and name not in profile_names():
-        saved = ", ".join(profile_names())
-        raise InputError(
-            f"There is no profile '{name}'.",
-            f"Use one of: {saved}." if saved else "Save one from the window's import dialog.",
-        )
-    path = Path(name) if is_path else _path(name)
+    path, document = PROFILES.load(name)
     with located(path):
-        document = read_toml(path)
         entries = document.pop("rules", [])
         if not isinstance(entries, list) or not all(isinstance(e, dict) for e in entries):
             raise InputError("'rules' is no list of tables.", "Head each rule [[rules]].")
@@ -43,21 +30,12 @@ def load_profile(name: str) -> Options:
 
 
 def save_profile(name: str, options: Options) -> Path:
-    import tomli_w
-
-    if not _NAME.fullmatch(name):
-        raise InputError(f"'{name}' cannot name a profile.", "Use letters, digits and spaces.")
     document = with_profile(options).given
     rules = [
         ({"file": rule.file} if rule.file else {"header": rule.header}) | rule.options.given
         for rule in document.pop("rules", ())
     ]
-    write_atomically(_path(name), tomli_w.dumps(document | {"rules": rules}).encode())
-    return _path(name)
-
-
-def _path(name: str) -> Path:
-    return config_folder() / "profiles" / f"{name}.toml"
+    return PROFILES.save(name, document | {"rules": rules})
 
 
 def _rule(entry: dict[str, Any]) -> Rule:

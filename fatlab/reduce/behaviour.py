@@ -135,6 +135,18 @@ def ratchet_rate(history: History, middle: int) -> float | None:
     return float(change / cycles)
 
 
+def round_midlife(
+    history: History, middle: int, control: Control | None, *, steady: bool, numbered: bool
+) -> dict[str, float | None]:
+    """The fields of a Result that say how the test settles."""
+    relaxes = steady and control != "stress"
+    return {
+        "stabilisation": stabilisation(history, middle, control) if steady and numbered else None,
+        "mean_stress_relaxation": mean_stress_relaxation(history, middle) if relaxes else None,
+        "ratchet_rate": ratchet_rate(history, middle) if control == "stress" else None,
+    }
+
+
 def timing(loops: Sequence[Loop], middle: Loop, control: Control | None) -> dict[str, Fact]:
     """The hold and the mean strain rate between holds, from the loops round mid-life."""
     rows = []

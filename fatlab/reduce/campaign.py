@@ -11,8 +11,10 @@ from typing import TypeVar
 
 from fatlab.errors import InputError
 from fatlab.files import Progress, no_progress
+from fatlab.read.file import Part
 from fatlab.read.folder import Found, find_files, printable
 from fatlab.read.options import Options
+from fatlab.read.own_files import is_export
 from fatlab.read.profiles import with_profile
 from fatlab.read.recordings import layered
 from fatlab.read.tables import LEVELS, STRESS_LEVELS
@@ -30,6 +32,7 @@ from fatlab.wording import count, listing, natural_order
 S = TypeVar("S", bound=Subject)
 
 _READING_SHARE = 0.2
+_OWN = InputError("fatlab wrote it, so it is no test data.", "Give the files of the tests.")
 
 
 @dataclass(frozen=True)
@@ -38,8 +41,16 @@ class Campaign:
     specimens: tuple[Specimen, ...]
     limits: tuple[Limit, ...]
     skipped: tuple[Skipped, ...]
-    paths: tuple[Path, ...]
+    files: tuple[Found, ...]
     """Every file that was looked at."""
+
+    @property
+    def subjects(self) -> tuple[Specimen | Limit, ...]:
+        return (*self.specimens, *self.limits)
+
+    @property
+    def paths(self) -> tuple[Path, ...]:
+        return tuple(file.path for file in self.files)
 
 
 class NothingUsable(InputError):
@@ -47,9 +58,14 @@ class NothingUsable(InputError):
 
 
 def reduce_paths(paths: Sequence[Path], options: Options, progress: Progress) -> Campaign:
-    files, root = find_files(paths)
+    """fatlab's own exports are no test data. Only one that is named is listed as skipped."""
+    found, root = find_files(paths)
+    named = {path.absolute() for path in paths}
+    files = [file for file in found if file.path in named or not is_export(file.path)]
+    if not files:
+        raise InputError("There are only files that fatlab wrote.", "Choose the test files.")
     place = Path(paths[0].stem if len(paths) == 1 and paths[0].is_file() else root.name)
-    return _campaign(files, options, progress, printable(place), tuple(f.path for f in files))
+    return _campaign(files, options, progress, printable(place))
 
 
 def reduce_text(name: str, text: str, options: Options) -> Campaign:
@@ -57,7 +73,7 @@ def reduce_text(name: str, text: str, options: Options) -> Campaign:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "pasted.txt")
         path.write_bytes(text.encode(errors="replace"))
-        return _campaign([Found(path, name)], options, no_progress, "", ())
+        return _campaign([Found(path, name)], options, no_progress, "")
 
 
 def _campaign(
@@ -65,7 +81,6 @@ def _campaign(
     options: Options,
     progress: Progress,
     place: str,
-    paths: tuple[Path, ...],
 ) -> Campaign:
     def reading(share: float, found: Found) -> None:
         progress(_READING_SHARE * share, f"Reading {found.name}")
@@ -79,7 +94,7 @@ def _campaign(
         with Workers([found.path for found in files]) as workers:
             read = workers.each(functools.partial(parts_of, intake.options), files, reading)
             for found, parts in zip(files, read, strict=True):
-                intake.add(found, parts)
+                intake.add(found, [Part("", _OWN)] if is_export(found.path) else parts)
             recorded, left = reduce_tests(intake, workers, reducing)
         tabled = filter(None, (_of_rows(group, intake) for group in by_specimen(left)))
         ordered = sorted([*compared(recorded), *tabled], key=lambda s: natural_order(s.name))
@@ -90,7 +105,9 @@ def _campaign(
         hashing.shutdown(wait=False, cancel_futures=True)
     if not specimens and not limits:
         raise _nothing_usable(intake)
-    return Campaign(_material(intake) or place, specimens, limits, tuple(intake.skipped), paths)
+    return Campaign(
+        _material(intake) or place, specimens, limits, tuple(intake.skipped), tuple(files)
+    )
 
 
 def _sources(rows: Sequence[SheetRow]) -> dict[str, str]:

@@ -17,6 +17,10 @@ def history_of(table: Mapping[str, Array]) -> History:
     return History(**{name: table.get(name, blank) for name in _COLUMNS}, others=others)
 
 
+def columns_of(history: History) -> dict[str, Array]:
+    return {name: getattr(history, name) for name in _COLUMNS} | {**history.others}
+
+
 def merged(histories: Sequence[History]) -> History:
     """One row a cycle; of several values for one cycle, the first that is known."""
     if len(histories) == 1 and np.all(np.diff(histories[0].cycle) > 0):
@@ -25,9 +29,7 @@ def merged(histories: Sequence[History]) -> History:
     table: dict[str, Array] = {}
     for history in reversed(histories):
         at = np.searchsorted(cycle, history.cycle)[::-1]
-        for name, column in (
-            {n: getattr(history, n) for n in _COLUMNS} | {**history.others}
-        ).items():
+        for name, column in columns_of(history).items():
             values = column[::-1]
             known = np.isfinite(values)
             table.setdefault(name, np.full(cycle.size, np.nan))[at[known]] = values[known]
@@ -43,3 +45,11 @@ def mirrored(history: History) -> History:
         strain_max=-history.strain_min,
         strain_min=-history.strain_max,
     )
+
+
+def without(history: History, spans: Sequence[tuple[int, int]]) -> History:
+    """Less the cycles from the first to the last of each span."""
+    kept = np.ones(history.cycle.size, dtype=bool)
+    for first, last in spans:
+        kept &= (history.cycle < first) | (history.cycle > last)
+    return history_of({name: column[kept] for name, column in columns_of(history).items()})

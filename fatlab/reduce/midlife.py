@@ -23,6 +23,10 @@ def spread(items: Sequence[T], most: int) -> list[T]:
     return list(items[:: -(-len(items) // most) or 1])
 
 
+def nearest(loops: Sequence[Loop], cycle: float) -> Loop | None:
+    return min(loops, key=lambda loop: (abs(loop.cycle - cycle), -loop.cycle), default=None)
+
+
 def unloading(loops: Sequence[Loop]) -> tuple[Array, Array]:
     """The cycle of each unloading, and its slope in MPa, over an even choice of the loops."""
     found = [

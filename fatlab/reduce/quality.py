@@ -135,6 +135,32 @@ def upside_down(midlife: Midlife, values: str | None) -> str | None:
     )
 
 
+def of_midlife(
+    history: History,
+    middle: Loop | None,
+    cycle: int,
+    control: behaviour.Control | None,
+    *,
+    axial: bool,
+    steady: bool,
+) -> dict[str, str | None]:
+    """The checks that depend on which cycle is taken as mid-life, by the names of their flags."""
+    return {
+        "clipped": clipped(middle, control) if middle and axial else None,
+        "few points": few_points(middle) if middle else None,
+        "not stabilised": unsettled(history, cycle, control) if steady else None,
+    }
+
+
+def off_centre(middle: Loop | None, half: float) -> str | None:
+    if middle is None or abs(middle.cycle - half) <= max(0.5 * half, 1):
+        return None
+    return (
+        f"The stored loop nearest half life is cycle {middle.cycle}, far from {half:.0f}. "
+        "It may not be stabilised."
+    )
+
+
 def ordinary(history: History, loops: Sequence[Loop]) -> list[Loop]:
     """The loops with the ranges and area of their neighbours, and so with no spike or slip."""
     if history.cycle.size < 7:

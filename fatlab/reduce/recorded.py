@@ -17,9 +17,10 @@ from fatlab.reduce.history import merged
 from fatlab.reduce.life import Life, find_life
 from fatlab.reduce.outcome import life_fields
 from fatlab.reduce.series import Cycles
-from fatlab.reduce.specimen import History, Loop, Specimen, Thermal
+from fatlab.reduce.specimen import Basis, History, Loop, Specimen, Thermal
 
 _MOST_LOOPS = 1000
+_NO_MODULUS = "The loops do not give the modulus. Give --modulus MPA."
 
 
 def specimen_of_cycles(
@@ -102,33 +103,34 @@ def _cyclic(
     found = _life(history, options, control, axial=axial)
     if found.runout and options.failure in (None, "auto") and any(part.broke for part in parts):
         found = Life(last, False, True, "separation: the load vanished in tension")
-    life = life_fields(found, last, facts, counted, warnings)
+    on_life: list[str] = []
+    life = life_fields(found, last, facts, counted, on_life)
+    warnings += on_life
     end = life["life"] or last
     half = end / 2 if numbered or not loops else loops[-1].cycle / 2
     variable = axial and behaviour.varies(history, end)
-    middle = min(
-        quality.ordinary(history, loops) if axial else loops,
-        key=lambda loop: (abs(loop.cycle - half), -loop.cycle),
-        default=None,
-    )
+    middle = midlife.nearest(quality.ordinary(history, loops) if axial else loops, half)
     early = [loop for loop in loops if loop.cycle <= 1.6 * half] or loops
     at, slopes = midlife.unloading(early if axial else [])
     modulus = midlife.modulus_of(float(np.median(slopes)) if slopes.size else None, facts, warnings)
     if loops and modulus is None:
-        warnings.append("The loops do not give the modulus. Give --modulus MPA.")
+        warnings.append(_NO_MODULUS)
     stable = midlife.of_loop(middle, modulus) if middle else midlife.of_peaks(history, half)
     cycle, steady = stable.cycle or 0, axial and not variable
     faults = {
         "amplitude": steady and quality.amplitude(stable, facts, control),
         "modulus drift": steady and quality.modulus_drift(at, slopes),
         "slip": steady and quality.slip(history, end),
-        "clipped": middle and axial and quality.clipped(middle, control),
-        "few points": middle and quality.few_points(middle),
-        "not stabilised": steady and quality.unsettled(history, cycle, control),
+        **quality.of_midlife(history, middle, cycle, control, axial=axial, steady=steady),
         "sign": options.reverse is None and quality.upside_down(stable, parts[-1].values),
     }
-    warnings += [text for text in faults.values() if isinstance(text, str)]
-    warnings += _cautions(middle, half, variable=variable, numbered=numbered)
+    topics = {
+        text: topic
+        for topic, text in (faults | {"midlife": quality.off_centre(middle, half)}).items()
+        if isinstance(text, str)
+    }
+    warnings += [*topics, *_cautions(middle, variable=variable, numbered=numbered)]
+    topics |= dict.fromkeys(on_life, "life") | {_NO_MODULUS: "modulus"}
     if middle and axial and numbered:
         facts.update(behaviour.timing(loops, middle, control) | facts)
     thermal = _thermal(parts, middle, facts, warnings)
@@ -137,7 +139,7 @@ def _cyclic(
         warnings += _of_torsion(facts)
     cumulated = None
     if modulus and loops and numbered and life["life"]:
-        cumulated = _cumulated(history, modulus, life["life"])
+        cumulated = cumulated_over(history, modulus, life["life"])
     initiation = found.initiation if counted and not life.get("runout") else None
     kept = _kept(stored, middle)
     return life | {
@@ -146,14 +148,11 @@ def _cyclic(
         "variable_amplitude": variable,
         "initiation": as_count(facts.get("initiation")) or initiation,
         "recorded_initiation": initiation,
-        "stabilisation": behaviour.stabilisation(history, cycle, control)
-        if steady and numbered
-        else None,
+        **behaviour.round_midlife(history, cycle, control, steady=steady, numbered=numbered),
         "controlled": control,
-        "mean_stress_relaxation": behaviour.mean_stress_relaxation(history, cycle)
-        if steady and control != "stress"
-        else None,
-        "ratchet_rate": behaviour.ratchet_rate(history, cycle) if control == "stress" else None,
+        "basis": Basis(
+            numbered=numbered, axial=axial, topics={t: topics[t] for t in warnings if t in topics}
+        ),
         "thermal": thermal,
         "flags": tuple(name for name, text in faults.items() if text),
         "midlife": stable,
@@ -177,15 +176,10 @@ def _life(
     return find_life(history, options.failure, stress_held=control == "stress")
 
 
-def _cautions(middle: Loop | None, half: float, *, variable: bool, numbered: bool) -> list[str]:
+def _cautions(middle: Loop | None, *, variable: bool, numbered: bool) -> list[str]:
     warnings = []
     if middle is None:
         warnings.append("Only peaks were recorded, or no strain, so it has no loop or energy.")
-    elif abs(middle.cycle - half) > max(0.5 * half, 1):
-        warnings.append(
-            f"The stored loop nearest half life is cycle {middle.cycle}, far from {half:.0f}. "
-            "It may not be stabilised."
-        )
     if variable:
         warnings.append("The amplitude changes during the test, so no one loop stands for it.")
     if not numbered:
@@ -229,7 +223,7 @@ def _of_torsion(facts: Mapping[str, Fact]) -> list[str]:
     return warnings
 
 
-def _cumulated(history: History, modulus: float, life: float) -> float | None:
+def cumulated_over(history: History, modulus: float, life: float) -> float | None:
     if not (rows := np.isfinite(history.plastic_energy)).any():
         return None
     high, low = history.stress_max[rows], history.stress_min[rows]
@@ -242,7 +236,7 @@ def _to_initiation(specimen: Specimen) -> Specimen:
     changed = by_initiation(specimen)
     if not (specimen.cumulated_energy and specimen.modulus):
         return changed
-    energy = changed.life and _cumulated(specimen.history, specimen.modulus, changed.life)
+    energy = changed.life and cumulated_over(specimen.history, specimen.modulus, changed.life)
     return changed.model_copy(update={"cumulated_energy": energy})
 
 

@@ -51,8 +51,21 @@ class Load(Record):
         return ", ".join(parts + ([f"{self.phase:g}°"] if self.phase else []))
 
 
+class Notch(Record):
+    """The elastic stress below a notch, for a nominal stress of 1 MPa."""
+
+    name: str
+    depth: tuple[float, ...] = ()
+    """mm"""
+    stress: tuple[tuple[float, ...], ...] = ()
+    """At each depth: sxx, syy, szz, sxy, syz and sxz."""
+
+
 class Limit(Load, Subject):
     """A fatigue limit."""
+
+    notch: Notch | None = None
+    """With one, its stresses are nominal."""
 
 
 class Midlife(Record):
@@ -92,6 +105,20 @@ class Thermal(Record):
     high: float
     phase: float | None
     """Degrees by which the temperature lags the mechanical strain: 0 in phase, 180 out of it."""
+
+
+class CycleRange(Record):
+    """Cycles that the analyst left out, from the first to the last."""
+
+    first: int
+    last: int
+    reason: str
+
+    @property
+    def title(self) -> str:
+        if self.first == self.last:
+            return f"cycle {self.first}"
+        return f"cycles {self.first} to {self.last}"
 
 
 class Result(Subject):
@@ -142,6 +169,12 @@ class Result(Subject):
     flags: tuple[str, ...] = ()
     """Short names of the faults of quality that its warnings describe."""
     midlife: Midlife = Midlife()
+    set_by_hand: tuple[str, ...] = ()
+    """The keys whose values the analyst typed or dragged, in place of the files' own."""
+    excluded_cycles: tuple[CycleRange, ...] = ()
+
+    def is_excluded(self, cycle: float) -> bool:
+        return any(span.first <= cycle <= span.last for span in self.excluded_cycles)
 
 
 @dataclass(frozen=True, eq=False)
@@ -189,6 +222,16 @@ class History:
     """Columns that only some tests have, such as frequency and crack length."""
 
 
+class Basis(Record):
+    """What is needed to measure a recorded test again, without its files."""
+
+    numbered: bool = True
+    """Its loops bear their true cycle numbers."""
+    axial: bool = True
+    topics: dict[str, str] = Field(default_factory=dict)
+    """What a warning is about: the life, the mid-life loop, the modulus, or a flag's name."""
+
+
 class Specimen(Result):
     """One test, reduced: its result, a row a cycle, and a bounded choice of whole loops."""
 
@@ -198,6 +241,7 @@ class Specimen(Result):
     loops: tuple[Loop, ...] = Field(default=(), exclude=True, repr=False)
     trace: Trace | None = Field(default=None, exclude=True, repr=False)
     """None where only some loops were stored. Of a long test, its start."""
+    basis: Basis = Field(default=Basis(), exclude=True, repr=False)
 
     @property
     def stabilised(self) -> Loop | None:

@@ -1,18 +1,19 @@
 """Which fits go on the card."""
 
 from fatlab._version import __version__
-from fatlab.card.material import Material
 from fatlab.card.record import FORMAT, VERSION, Card
 from fatlab.files import Progress
 from fatlab.laws.catalogue import all_models, model_of
 from fatlab.laws.model import Model
 from fatlab.laws.record import Comparison, Fit, NotFitted, PoolingTest, TemperatureTable
+from fatlab.read.options import Options
 from fatlab.study import life, plasticity
 from fatlab.study.fitting import Fitting, Outcome
+from fatlab.study.properties import material_of
 
 
-def assemble(fitting: Fitting, progress: Progress) -> Card:
-    campaign, choices = fitting.campaign, fitting.choices
+def assemble(fitting: Fitting, options: Options, progress: Progress) -> Card:
+    campaign = fitting.campaign
     comparisons: list[Comparison] = []
     chosen: list[Fit] = []
     groups = fitting.groups(fitting.model(plasticity.BASE))
@@ -36,25 +37,29 @@ def assemble(fitting: Fitting, progress: Progress) -> Card:
     return Card(
         format=FORMAT,
         version=VERSION,
-        material=Material(name=choices.material(campaign.material)),
+        material=material_of(fitting),
+        procedure=_procedure(fitting, options),
         written_by=f"fatlab {__version__}",
         fits=tuple(outcome for outcome in outcomes if isinstance(outcome, Fit)),
         not_fitted=tuple(outcome for outcome in outcomes if isinstance(outcome, NotFitted)),
         comparisons=tuple(comparisons),
         pooling_tests=tuple(pooling),
         temperature_tables=tuple(tables),
-        specimens=tuple(specimen.result for specimen in campaign.specimens),
+        specimens=tuple(specimen.result for specimen in fitting.specimens),
         limits=campaign.limits,
         skipped=campaign.skipped,
     )
 
 
+def _procedure(fitting: Fitting, options: Options) -> str | None:
+    if (procedure := fitting.choices.procedure) is None:
+        return None
+    departs = fitting.choices.departs or procedure.reading(options) != options
+    return f"{procedure.name}, with departures from it" if departs else procedure.name
+
+
 def _outcomes(fitting: Fitting, model: Model, chosen: list[Fit]) -> list[Outcome]:
     kept = fitting.choices.kept(model.name)
-    if kept is not False and (
-        own_fits := [f for f in fitting.choices.attached if f.model == model.name]
-    ):
-        return list(own_fits)
     if kept is False:
         return [NotFitted(model=model.name, reason="The analyst took it off the card.")]
     if kept or not model.only_if_chosen or not chosen:

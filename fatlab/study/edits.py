@@ -1,11 +1,17 @@
-"""The analyst's choices, as small values that can be stored and replayed."""
+"""The analyst's edits, as small values that are stored in the study file and replayed."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
-from typing import Literal
+from typing import Annotated, Literal
 
+from pydantic import Field
+
+from fatlab.card.material import FACTS, Property
+from fatlab.card.record import Identity
 from fatlab.laws.model import Setting
 from fatlab.laws.record import Condition, Fit, Record
+from fatlab.reduce.overrule import TITLES, FactName
+from fatlab.reduce.specimen import CycleRange
+from fatlab.study.procedure import Procedure
+from fatlab.wording import count
 
 
 class Use(Record):
@@ -15,15 +21,77 @@ class Use(Record):
     name: str
     reason: str | None
 
+    def __str__(self) -> str:
+        return f"Exclude {self.name}: {self.reason}" if self.reason else f"Include {self.name}"
 
-class Hold(Record):
-    """Hold a parameter at a value, or free it with none; in one condition, or in all with none."""
 
-    edit: Literal["hold"] = "hold"
+class Cut(Record):
+    """Leave cycles of a specimen out, or take the same ones in again."""
+
+    edit: Literal["cut"] = "cut"
+    name: str
+    cycles: CycleRange
+    out: bool = True
+
+    def __str__(self) -> str:
+        what = f"{self.cycles.title} of {self.name}"
+        return f"Exclude {what}: {self.cycles.reason}" if self.out else f"Include {what}"
+
+
+class Amend(Record):
+    """Overrule a fact of a specimen, or with no value go back to what its files say."""
+
+    edit: Literal["amend"] = "amend"
+    name: str
+    fact: FactName
+    value: bool | float | str | None
+
+    def __str__(self) -> str:
+        what, value = f"the {TITLES[self.fact]} of {self.name}", self.value
+        if value is None:
+            return f"Take {what} from its files"
+        if isinstance(value, bool):
+            value = "run-out" if value else "failed"
+        return f"Set {what} to {_shown(value)}"
+
+
+class OnParameter(Record):
     model: str
     condition: Condition | None
+    """None for all conditions."""
     parameter: str
+
+    @property
+    def subject(self) -> str:
+        stated = self.condition and self.condition.is_stated and f" ({self.condition.label})"
+        return f"{self.parameter} of {self.model}{stated or ''}"
+
+
+class Hold(OnParameter):
+    """Hold a parameter at a value, or free it with none."""
+
+    edit: Literal["hold"] = "hold"
     value: float | None
+    by_hand: bool = False
+
+    def __str__(self) -> str:
+        if self.value is None:
+            return f"Free {self.subject}"
+        how = "Set {} to {}" if self.by_hand else "Hold {} at {}"
+        return how.format(self.subject, _shown(self.value))
+
+
+class Bound(OnParameter):
+    edit: Literal["bound"] = "bound"
+    low: float | None
+    high: float | None
+
+    def __str__(self) -> str:
+        ends = {"at least": self.low, "at most": self.high}
+        said = " and ".join(
+            f"{word} {_shown(end)}" for word, end in ends.items() if end is not None
+        )
+        return f"Keep {self.subject} {said}" if said else f"Remove the bounds of {self.subject}"
 
 
 class Choose(Record):
@@ -31,6 +99,9 @@ class Choose(Record):
     model: str
     option: str
     value: Setting
+
+    def __str__(self) -> str:
+        return f"Set {self.option.replace('_', ' ')} of {self.model} to {_shown(self.value)}"
 
 
 class Keep(Record):
@@ -40,72 +111,121 @@ class Keep(Record):
     model: str
     keep: bool
 
+    def __str__(self) -> str:
+        return f"Put {self.model} on the card" if self.keep else f"Take {self.model} off the card"
+
 
 class Pool(Record):
     edit: Literal["pool"] = "pool"
     pool: bool
+
+    def __str__(self) -> str:
+        return f"Fit the conditions {'together' if self.pool else 'apart'}"
 
 
 class Name(Record):
     edit: Literal["name"] = "name"
     material: str
 
+    def __str__(self) -> str:
+        return f"Name the material {self.material}"
 
-class Attach(Record):
-    """Keep a fit that was made apart from the study, in place of any of its model and condition."""
 
-    edit: Literal["attach"] = "attach"
+class Describe(Record):
+    """Give a fact of the material, such as its batch, or remove it with no text."""
+
+    edit: Literal["describe"] = "describe"
+    fact: str
+    text: str
+
+    def __str__(self) -> str:
+        title = FACTS[self.fact].lower()
+        return f"Set the {title} to {self.text}" if self.text else f"Remove the {title}"
+
+
+class Tabulate(Record):
+    """All the static properties that are typed."""
+
+    edit: Literal["tabulate"] = "tabulate"
+    properties: tuple[Property, ...]
+
+    def __str__(self) -> str:
+        rows = [
+            f"{row.name.replace('_', ' ')} {_shown(row.value)}"
+            + ("" if row.temperature is None else f" at {row.temperature:g} °C")
+            for row in self.properties
+        ]
+        return f"Type {count(len(rows), 'static value')}: {', '.join(rows) or 'none'}"
+
+
+class Follow(Record):
+    """Follow a procedure in place of any earlier one, or follow none."""
+
+    edit: Literal["follow"] = "follow"
+    procedure: Procedure | None
+
+    def __str__(self) -> str:
+        return (
+            f"Follow the procedure {self.procedure.name}"
+            if self.procedure
+            else "Follow no procedure"
+        )
+
+
+class Pin(Record):
+    """Keep a fit to compare others with."""
+
+    edit: Literal["pin"] = "pin"
+    label: str
     fit: Fit
+    basis: str | None = None
+    """A digest of the tests that it was made from. None for a fit from another card."""
+    excluded: dict[str, str | None] = Field(default_factory=dict)
+    """Each of those tests, with the reason if the analyst had left it out."""
+
+    def __str__(self) -> str:
+        return f"Pin {self.label}"
 
 
-Edit = Use | Hold | Choose | Keep | Pool | Name | Attach
+class Unpin(Record):
+    edit: Literal["unpin"] = "unpin"
+    label: str
+
+    def __str__(self) -> str:
+        return f"Unpin {self.label}"
 
 
-_SHARED = ("history", "one_gamma")
-"""Options of all the plasticity laws, which say nothing of the law that is wanted."""
+class Approve(Record):
+    edit: Literal["approve"] = "approve"
+    identity: Identity
+
+    def __str__(self) -> str:
+        return f"Approve revision {self.identity.revision} as {self.identity.approved_by}"
 
 
-@dataclass(frozen=True)
-class Choices:
-    """What a series of edits comes to. A later edit overrules an earlier one."""
+Edit = Annotated[
+    Use
+    | Cut
+    | Amend
+    | Hold
+    | Bound
+    | Choose
+    | Keep
+    | Pool
+    | Name
+    | Describe
+    | Tabulate
+    | Follow
+    | Pin
+    | Unpin
+    | Approve,
+    Field(discriminator="edit"),
+]
+BESIDE_THE_CARD = (Pin, Unpin, Approve)
+"""The edits that change nothing that the card says."""
 
-    edits: tuple[Edit, ...] = ()
 
-    def then(self, edits: Iterable[Edit]) -> "Choices":
-        return Choices((*self.edits, *edits))
-
-    @property
-    def pool(self) -> bool:
-        return next((edit.pool for edit in reversed(self.edits) if isinstance(edit, Pool)), False)
-
-    def material(self, default: str) -> str:
-        return next((e.material for e in reversed(self.edits) if isinstance(e, Name)), default)
-
-    def excluded(self, default: Mapping[str, str]) -> dict[str, str]:
-        reasons = {**default, **{e.name: e.reason for e in self.edits if isinstance(e, Use)}}
-        return {name: reason for name, reason in reasons.items() if reason}
-
-    def kept(self, model: str) -> bool | None:
-        """None where the analyst has not touched the model. Steering one keeps it."""
-        edits = [e for e in self.edits if isinstance(e, Keep | Hold | Choose) and e.model == model]
-        said = [edit.keep for edit in edits if isinstance(edit, Keep)]
-        steered = any(not (isinstance(e, Choose) and e.option in _SHARED) for e in edits)
-        return said[-1] if said else steered or None
-
-    @property
-    def attached(self) -> list[Fit]:
-        fits = (edit.fit for edit in self.edits if isinstance(edit, Attach))
-        return list({(fit.model, fit.condition): fit for fit in fits}.values())
-
-    def options(self, model: str) -> dict[str, Setting]:
-        return {e.option: e.value for e in self.edits if isinstance(e, Choose) and e.model == model}
-
-    def held(self, model: str, condition: Condition | None) -> dict[str, float]:
-        values = {
-            edit.parameter: edit.value
-            for edit in self.edits
-            if isinstance(edit, Hold)
-            and edit.model == model
-            and edit.condition in (None, condition)
-        }
-        return {name: value for name, value in values.items() if value is not None}
+def _shown(value: Setting) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return value if isinstance(value, str) else f"{value:.10g}"

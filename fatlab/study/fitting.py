@@ -1,18 +1,25 @@
-"""Fits under a set of choices, each computed once."""
+"""Specimens and fits under a set of choices, each computed once."""
 
+import functools
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from fatlab.errors import InputError
+from fatlab.fit import trial
+from fatlab.fit.bounds import bounded
 from fatlab.fit.conditions import by_condition
+from fatlab.fit.parts import Held
 from fatlab.fit.run import run_fit
-from fatlab.laws.catalogue import model_named
-from fatlab.laws.model import Model, Setting
+from fatlab.laws.catalogue import model_named, model_of
+from fatlab.laws.model import Model, Setting, Values
 from fatlab.laws.record import Condition, Fit, NotFitted
+from fatlab.laws.trial import Trial
 from fatlab.reduce.campaign import Campaign
-from fatlab.reduce.specimen import Subject
-from fatlab.study.edits import Choices
+from fatlab.reduce.overrule import overruled
+from fatlab.reduce.specimen import Specimen, Subject
+from fatlab.study.choices import Choices
+from fatlab.wording import listing
 
 T = TypeVar("T")
 Group = tuple[Condition | None, Sequence[Subject]]
@@ -29,47 +36,105 @@ class Fitting:
     cache: dict[Hashable, Any]
     """Shared by the studies of one campaign. A key holds all that its result depends on."""
 
-    @property
+    @functools.cached_property
+    def specimens(self) -> tuple[Specimen, ...]:
+        """As the analyst has amended them."""
+        return tuple(map(self._amended, self.campaign.specimens))
+
+    @functools.cached_property
     def excluded(self) -> dict[str, str]:
-        subjects = (*self.campaign.specimens, *self.campaign.limits)
+        subjects = (*self.specimens, *self.campaign.limits)
         invalid = [subject.name for subject in subjects if subject.status == "invalid"]
-        return self.choices.excluded(dict.fromkeys(invalid, "It is marked invalid."))
+        reasons = self.choices.excluded(dict.fromkeys(invalid, "It is marked invalid."))
+        names = {subject.name for subject in subjects}
+        return {name: reason for name, reason in reasons.items() if name in names}
+
+    def amendments(self, name: str) -> tuple[frozenset[Any], tuple[Any, ...]]:
+        return frozenset(self.choices.amended(name).items()), self.choices.cut(name)
 
     def model(self, name: str, options: Mapping[str, Setting] | None = None) -> Model:
         return model_named(name).configured({**self.choices.options(name), **(options or {})})
 
     def subjects(self, model: Model) -> Sequence[Subject]:
         if not model.from_limits:
-            return self.campaign.specimens
-        single = [s for s in self.campaign.specimens if s.load and (s.life or s.outcome_stated)]
+            return self.specimens
+        single = [s for s in self.specimens if s.load and (s.life or s.outcome_stated)]
         return [*self.campaign.limits, *single]
+
+    def conditions(self, model: Model) -> dict[Condition, list[Subject]]:
+        return by_condition(self.subjects(model), model.splits, self.choices.tolerances)
 
     def groups(self, model: Model) -> list[Group]:
         subjects = self.subjects(model)
         if self.choices.pool or not subjects:
             return [(None, subjects)]
-        return list(by_condition(subjects, model.splits).items())
+        return list(self.conditions(model).items())
+
+    def group_of(self, fit: Fit) -> Group:
+        """The tests that stand today where those of the fit stood."""
+        model = model_of(fit)
+        if fit.options.get("pool"):
+            return None, self.subjects(model)
+        return fit.condition, self.conditions(model).get(fit.condition, [])
 
     def outcome(self, model: Model, group: Group) -> Outcome:
         condition, subjects = group
-        held, reasons = self.choices.held(model.name, condition), self.excluded
-        excluded = {s.name: reasons[s.name] for s in subjects if s.name in reasons}
+        choices = self.choices
+        held, bounds = choices.held(model.name, condition), choices.bounds(model.name, condition)
+        by_hand = choices.by_hand(model.name, condition)
 
         def compute() -> Outcome:
             try:
-                return run_fit(model, condition, subjects, held, excluded)
+                fit_holding = self._holding(model, group)
+                fit = bounded(fit_holding, held, bounds) if bounds else fit_holding(held)
             except InputError as error:
                 return NotFitted(model=model.name, condition=condition, reason=str(error))
+            return _marked(fit, by_hand)
 
-        inputs = (frozenset(part.items()) for part in (model.settings, held, excluded))
-        return self.once((model.name, condition, *inputs), compute)
+        inputs = (frozenset(part.items()) for part in (model.settings, held, bounds))
+        tests = tuple(
+            (s.name, self.excluded.get(s.name), self.amendments(s.name)) for s in subjects
+        )
+        return self.once(
+            (model.name, condition, *inputs, by_hand, tests, choices.tolerances), compute
+        )
 
     def outcomes(self, model: Model) -> list[Outcome]:
         return [self.outcome(model, group) for group in self.groups(model)]
 
+    def trial(self, fit: Fit) -> Callable[[Values], Trial]:
+        if (model := model_of(fit)).incremental:
+            return trial.by_integrating(fit, self.specimens)
+        return trial.by_holding(fit, self._holding(model, self.group_of(fit)))
+
     def once(self, key: Hashable, compute: Callable[[], T]) -> T:
         result = self.cache.pop(key) if key in self.cache else compute()
         self.cache[key] = result
-        if len(self.cache) > _MOST_CACHED:
+        if len(self.cache) > _MOST_CACHED + len(self.campaign.specimens):
             self.cache.pop(next(iter(self.cache)), None)
         return result
+
+    def _holding(self, model: Model, group: Group) -> Callable[[Held], Fit]:
+        return lambda held: run_fit(model, *group, held, self.excluded, self.choices.tolerances)
+
+    def _amended(self, specimen: Specimen) -> Specimen:
+        facts, cut = key = self.amendments(specimen.name)
+
+        def compute() -> Specimen:
+            try:
+                return overruled(specimen, dict(facts), cut)
+            except InputError as error:  # its files have changed since the edit was made
+                warning = f"The analyst's changes to it no longer apply: {error}"
+                return specimen.model_copy(update={"warnings": (*specimen.warnings, warning)})
+
+        return self.once((specimen.name, key), compute) if facts or cut else specimen
+
+
+def _marked(fit: Fit, by_hand: Sequence[str]) -> Fit:
+    if not (names := [name for name in fit.parameters if name in by_hand]):
+        return fit
+    marked = {name: fit.parameters[name].model_copy(update={"origin": "manual"}) for name in names}
+    warning = f"Set by hand, not fitted: {listing(names)}."
+    return fit.model_copy(
+        update={"parameters": fit.parameters | marked, "warnings": (warning, *fit.warnings)}
+    )

@@ -2,7 +2,7 @@
 
 import functools
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 
 from fatlab.laws.model import Model
 from fatlab.laws.record import Candidate, Comparison, Condition, Fit, TemperatureTable
@@ -69,15 +69,17 @@ def temperature_tables(fitting: Fitting, model: Model) -> list[TemperatureTable]
     ]
     return [
         fitting.once(
-            tuple(
-                fit.model_dump_json(include={"model", "options", "parameters", "sources"})
-                for fit in series
-            ),
-            functools.partial(temperature_table, series, fitting.campaign.specimens),
+            tuple(_key(fitting, fit) for fit in series),
+            functools.partial(temperature_table, series, fitting.specimens),
         )
         for series in _series(fits, ("temperature", "strain_rate"))
         if len(series) > 1
     ]
+
+
+def _key(fitting: Fitting, fit: Fit) -> Hashable:
+    text = fit.model_dump_json(include={"model", "condition", "options", "parameters", "sources"})
+    return text, tuple(fitting.amendments(points.specimen) for points in fit.points)
 
 
 def _series(fits: Sequence[Fit], spanned: tuple[str, ...]) -> list[list[Fit]]:

@@ -1,31 +1,45 @@
 """The Study, which the window, the command line and scripts all drive."""
 
+import hashlib
 import os
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
+from pydantic import ValidationError
+
+from fatlab.card.approval import short_id
 from fatlab.card.record import Card
 from fatlab.errors import InputError
 from fatlab.export.phrases import refusals
 from fatlab.export.save import save_card
 from fatlab.files import Progress, no_progress
-from fatlab.fit.conditions import by_condition
 from fatlab.laws.catalogue import model_named
-from fatlab.laws.model import Model, Setting
-from fatlab.laws.record import Condition, Fit, NotFitted, PoolingTest, TemperatureTable
+from fatlab.laws.model import Model, Setting, Values
+from fatlab.laws.record import Condition, Fit, NotFitted, PoolingTest, Record, TemperatureTable
+from fatlab.laws.trial import Trial
+from fatlab.read.folder import is_study
 from fatlab.read.options import Options
-from fatlab.reduce.campaign import reduce_paths
-from fatlab.reduce.specimen import Limit, Skipped, Specimen, Subject
+from fatlab.reduce.specimen import CycleRange, Limit, Skipped, Specimen, Subject
+from fatlab.study import checks, edits, identity
 from fatlab.study.assembly import assemble
-from fatlab.study.edits import Attach, Choices, Choose, Edit, Hold, Keep, Name, Pool, Use
+from fatlab.study.choices import Choices
+from fatlab.study.edits import Edit
 from fatlab.study.fitting import Fitting
+from fatlab.study.history import Entry, Via, approvals
+from fatlab.study.lab import lab_defaults
 from fatlab.study.life import pooling_tests
 from fatlab.study.plasticity import temperature_tables
-from fatlab.wording import listing
+from fatlab.study.procedure import Procedure, settled
+from fatlab.study.sources import Sources
+from fatlab.wording import count, listing
+
+R = TypeVar("R", bound=Record)
+NO_REASON = "The analyst excluded it."
 
 
+@dataclass(frozen=True, eq=False, repr=False)
 class Study:
     """One material's specimens, the analyst's choices and the fits that follow from them.
 
@@ -33,106 +47,240 @@ class Study:
     recomputes only the fits that the edit touches.
     """
 
-    def __init__(self, fitting: Fitting) -> None:
-        self._fitting = fitting
-        self._campaign, self._choices = fitting.campaign, fitting.choices
+    id: str
+    data: Sources
+    fitting: Fitting
+    history: tuple[Entry, ...]
+    via: Via = "script"
+    _made: list[Card] = field(default_factory=list)
+    """Its card once that is made. A study file brings its own, which stands until an edit."""
 
     @classmethod
     def open(
         cls, *paths: str | os.PathLike[str], progress: Progress = no_progress, **options: Any
     ) -> "Study":
-        """Read and reduce files and folders.
+        """Read and reduce files and folders, or open a study file and add the others to it.
 
         `options` are the command line's flags for reading, such as `diameter=6` or
         `units={"strain": "%"}`. `progress(share, step)` cancels by raising.
         """
-        campaign = reduce_paths([Path(path) for path in paths], Options(**options), progress)
-        return cls(Fitting(campaign, Choices(), {}))
+        given, procedure = settled(Options(**options))
+        stored, others = (
+            [Path(p) for p in paths if is_study(Path(p)) == kind] for kind in (True, False)
+        )
+        if stored[1:]:
+            raise InputError("Several studies are given.", "Open one at a time.", file=stored[1])
+        if not stored:
+            return cls._new(Sources.read(others, given, progress), procedure)
+        study = cls._load(stored[0], progress)
+        reading = procedure.reading(study.data.options) if procedure else study.data.options
+        if others or reading.overruled(given) != study.data.options:
+            study = study.read_again(others, reading.overruled(given), progress)
+        return study.edited(edits.Follow(procedure=procedure)) if procedure else study
+
+    @classmethod
+    def _new(cls, data: Sources, procedure: Procedure | None) -> "Study":
+        first: list[Edit] = [
+            edits.Describe(fact=f, text=text) for f, text in lab_defaults().items()
+        ]
+        first += [edits.Follow(procedure=procedure)] if procedure else []
+        entry = Entry.now(
+            "; ".join([f"Read {count(len(data.places), 'file')}", *map(str, first)]), "script"
+        )
+        id_ = short_id(hashlib.sha256("".join(sorted(data.places)).encode()).hexdigest())
+        return cls(id_, data, Fitting(data.campaign, Choices(tuple(first)), {}), (entry,))
+
+    @classmethod
+    def _load(cls, path: Path, progress: Progress) -> "Study":
+        from fatlab.study import file
+
+        found = file.read(path, progress)
+        fitting = Fitting(found.sources.campaign, Choices(found.edits), {})
+        return cls(found.id, found.sources, fitting, found.history, _made=[found.card])
 
     @property
     def material(self) -> str:
-        return self._choices.material(self._campaign.material)
+        return self.choices.material(self.data.campaign.material)
 
     @property
     def specimens(self) -> tuple[Specimen, ...]:
-        return self._campaign.specimens
+        return self.fitting.specimens
 
     @property
     def limits(self) -> tuple[Limit, ...]:
-        return self._campaign.limits
+        return self.data.campaign.limits
 
     @property
     def skipped(self) -> tuple[Skipped, ...]:
-        return self._campaign.skipped
-
-    @property
-    def sources(self) -> tuple[Path, ...]:
-        return tuple(self._campaign.paths)
+        return self.data.campaign.skipped
 
     @property
     def excluded(self) -> dict[str, str]:
         """The reason for each name that no fit uses. Invalid specimens start out here."""
-        return self._fitting.excluded
+        return dict(self.fitting.excluded)
 
     @property
-    def is_pooled(self) -> bool:
-        return self._choices.pool
+    def sources(self) -> tuple[Path, ...]:
+        return (*self.data.campaign.paths, *self.data.places.values())
 
-    def held(self, model: str, condition: Condition | None = None) -> dict[str, float]:
-        return self._choices.held(model, condition)
+    @property
+    def choices(self) -> Choices:
+        return self.fitting.choices
+
+    def changed_sources(self, progress: Progress = no_progress) -> list[str]:
+        """In words, the files that have changed or gone since they were read."""
+        return self.data.changes(progress)
 
     def is_optional(self, model: str) -> bool:
         """Whether the card may leave the model out although the data would give it."""
-        kept = self._choices.kept(model)
+        kept = self.choices.kept(model)
         return kept is False or (kept is None and model_named(model).only_if_chosen)
 
     def model(self, name: str) -> Model:
         """A model's declaration, with the options chosen for it."""
-        return self._fitting.model(name)
+        return self.fitting.model(name)
 
     def conditions(self, model: str) -> dict[Condition, list[Subject]]:
         """The specimens or limits of each condition that `model` keeps apart."""
-        declared = self.model(model)
-        return by_condition(self._fitting.subjects(declared), declared.splits)
+        return self.fitting.conditions(self.model(model))
 
     def named(self, material: str) -> "Study":
-        return self._then(Name(material=material))
+        return self if material == self.material else self.edited(edits.Name(material=material))
+
+    def described(self, **facts: str) -> "Study":
+        """Give the material's batch, heat_treatment, orientation, lab, operator or notes."""
+        new = {
+            fact: text for fact, text in facts.items() if text != self.choices.facts.get(fact, "")
+        }
+        return self.edited(*(_valid(edits.Describe, fact=f, text=text) for f, text in new.items()))
 
     def pooled(self, pool: bool = True) -> "Study":
         """Fit all conditions together, or apart again."""
-        return self._then(Pool(pool=pool))
+        return self if pool == self.choices.pool else self.edited(edits.Pool(pool=pool))
 
-    def exclude(self, name: str, reason: str = "") -> "Study":
-        return self._then(Use(name=self._known(name), reason=reason or "The analyst excluded it."))
+    def exclude(
+        self, name: str, reason: str = "", *, cycles: tuple[int, int] | None = None
+    ) -> "Study":
+        """Leave out a specimen or a limit, or only its `cycles` from the first to the last."""
+        if cycles is None:
+            return self.edited(edits.Use(name=name, reason=reason or NO_REASON))
+        span = _valid(
+            CycleRange, first=cycles[0], last=cycles[1], reason=reason or "No reason is given."
+        )
+        return self.edited(edits.Cut(name=name, cycles=span))
 
     def include(self, name: str) -> "Study":
-        return self._then(Use(name=self._known(name), reason=None))
+        return self.edited(edits.Use(name=name, reason=None))
+
+    def overrule(self, name: str, **facts: bool | float | str | None) -> "Study":
+        """Set facts of a specimen by hand, such as `life` or `midlife`. None takes one back."""
+        return self.edited(
+            *(_valid(edits.Amend, name=name, fact=f, value=v) for f, v in facts.items())
+        )
 
     def keep(self, model: str, keep: bool = True) -> "Study":
         """Put a model's fits on the card, or take them off it."""
-        return self._then(Keep(model=model_named(model).name, keep=keep))
-
-    def attach(self, fit: Fit) -> "Study":
-        return self._then(Attach(fit=fit))
+        return self.edited(edits.Keep(model=model, keep=keep))
 
     def with_options(self, model: str, options: Mapping[str, Setting]) -> "Study":
         """Set options of a model, by the names of the command line's flags."""
         model_named(model).configured(options)
-        return self._then(*(Choose(model=model, option=n, value=v) for n, v in options.items()))
+        return self.edited(
+            *(edits.Choose(model=model, option=n, value=v) for n, v in options.items())
+        )
 
     def hold(
         self, model: str, values: Mapping[str, float | None], condition: Condition | None = None
     ) -> "Study":
         """Hold parameters at `values`, or free those given None; in one condition, or in all."""
-        for name, value in values.items():
-            if value is not None:
-                self.model(model).parameter(name).check(value)
-        return self._then(
+        return self.edited(
             *(
-                Hold(model=model, condition=condition, parameter=n, value=v)
-                for n, v in values.items()
+                _valid(edits.Hold, model=model, condition=condition, parameter=name, value=value)
+                for name, value in values.items()
             )
         )
+
+    def bound(
+        self,
+        model: str,
+        parameter: str,
+        low: float | None,
+        high: float | None,
+        condition: Condition | None = None,
+    ) -> "Study":
+        """Keep a fitted parameter between two values. None is no bound."""
+        return self.edited(
+            _valid(
+                edits.Bound,
+                model=model,
+                condition=condition,
+                parameter=parameter,
+                low=low,
+                high=high,
+            )
+        )
+
+    def approve(self, by: str, progress: Progress = no_progress) -> "Study":
+        """Mark the card as approved. Any change to it makes it a draft of the next revision."""
+        if not by.strip():
+            raise InputError(
+                "Nobody is named.", "Give the name of the person who approves the card."
+            )
+        approval = identity.approved(self._card_with_fits(progress), by.strip())
+        return self.edited(edits.Approve(identity=approval))
+
+    def follow(self, procedure: Procedure | None, progress: Progress) -> "Study":
+        """The files are read again if the procedure finds a life in another way."""
+        options = (procedure or Procedure(name="")).reading(self.data.options)
+        study = self if options == self.data.options else self.read_again((), options, progress)
+        return study.edited(edits.Follow(procedure=procedure))
+
+    def edited(self, *steps: Edit, what: str = "") -> "Study":
+        """With all these edits, as one entry of the history."""
+        if not steps:
+            return self
+        fitting = replace(self.fitting, choices=self.choices.then(steps))
+        for edit in steps:
+            checks.check(edit, fitting)
+        for name in {edit.name for edit in steps if isinstance(edit, edits.Amend | edits.Cut)}:
+            checks.check_measurable(name, fitting)
+        approval = next((e.identity for e in steps if isinstance(e, edits.Approve)), None)
+        entry = Entry.now(what or "; ".join(map(str, steps)), self.via, approval)
+        same_card = all(isinstance(edit, edits.BESIDE_THE_CARD) for edit in steps)
+        return replace(
+            self,
+            fitting=fitting,
+            history=(*self.history, entry),
+            _made=self._made if same_card else [],
+        )
+
+    def read_again(self, added: Sequence[Path], options: Options, progress: Progress) -> "Study":
+        """With the files as they are now, and with `added` ones. Every choice is kept."""
+        data = self.data.again(added, options, progress)
+        how = (
+            f"Add {listing([path.name for path in added], most=3)}"
+            if added
+            else "Read the files again"
+        )
+        return self._on(data, f"{how} ({data.news(self.data) or 'no test has changed'})")
+
+    def watching(self, data: Sources) -> "Study":
+        """The same study unless a test has changed. One that goes on growing is recorded once."""
+        if not (news := data.news(self.data)):
+            return self
+        study = self._on(data, f"Take in the watched files ({news})")
+        repeated = study.history[-1].what == self.history[-1].what
+        return replace(study, history=self.history) if repeated else study
+
+    def _on(self, data: Sources, what: str) -> "Study":
+        history = (*self.history, Entry.now(what, self.via))
+        return Study(self.id, data, Fitting(data.campaign, self.choices, {}), history, self.via)
+
+    def returned_to(self, other: "Study", what: str) -> "Study":
+        return replace(other, history=(*self.history, Entry.now(what, self.via)), via=self.via)
+
+    def on_data_of(self, other: "Study") -> "Study":
+        return replace(other, fitting=replace(other.fitting, choices=self.choices), _made=[])
 
     def fit(self, model: str) -> list[Fit]:
         """One fit for each condition that gives one. Raises InputError if none does."""
@@ -143,40 +291,69 @@ class Study:
 
     def outcomes(self, model: str) -> list[Fit | NotFitted]:
         """For each condition, its fit or the reason why there is none."""
-        return self._fitting.outcomes(self.model(model))
+        return self.fitting.outcomes(self.model(model))
+
+    def trial(self, fit: Fit) -> Callable[[Values], Trial]:
+        return self.fitting.trial(fit)
 
     def temperature_tables(self, model: str) -> list[TemperatureTable]:
         """A plasticity law's parameters against temperature, fitted to be interpolated."""
-        return temperature_tables(self._fitting, self.model(model))
+        return temperature_tables(self.fitting, self.model(model))
 
     def pooling_tests(self, model: str) -> list[PoolingTest]:
         """Whether a life law's conditions fall on one curve; empty where that cannot be tested."""
-        return pooling_tests(self._fitting, self.model(model))
+        return pooling_tests(self.fitting, self.model(model))
 
     def card(self, progress: Progress = no_progress) -> Card:
         """Every fit that the data supports, and the reason for each that it does not."""
-        return assemble(self._fitting, progress)
+        if not self._made:
+            self._made.append(assemble(self.fitting, self.data.options, progress))
+        card = self._made[0]
+        found = identity.standing(card, self.id, self.choices.approval, approvals(self.history))
+        return card.model_copy(update={"identity": found})
 
     def export(self, *paths: str | os.PathLike[str], progress: Progress = no_progress) -> Card:
-        """Write the card to each .json or .xlsx path. Refuses a card with no fit."""
-        card = self.card(progress)
-        if not card.fits:
-            raise _refusal(card.not_fitted)
-        for path in paths:
-            progress(1, f"Writing {Path(path).name}")
-            save_card(card, path, inputs=self._campaign.paths)
+        """Write the card, or to a .fatlab path the study. Refuses a card with no fit."""
+        card = self._card_with_fits(progress)
+        for path in map(Path, paths):
+            progress(1, f"Writing {path.name}")
+            if is_study(path):
+                self.save(path)
+            else:
+                save_card(card, path, inputs=self.sources)
         return card
 
-    def _then(self, *edits: Edit) -> "Study":
-        return Study(replace(self._fitting, choices=self._choices.then(edits)))
+    def save(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        replace: bool = False,
+        progress: Progress = no_progress,
+    ) -> None:
+        """Write the study file. Only `replace` lets it overwrite work that this study lacks."""
+        from fatlab.study import file
 
-    def _known(self, name: str) -> str:
-        names = [subject.name for subject in (*self.specimens, *self.limits)]
-        if name not in names:
+        if not is_study(Path(path)):
             raise InputError(
-                f"Nothing is named '{name}'.", f"Use one of: {listing(names, most=20)}."
+                "A study cannot have this name.", "End the name in .fatlab.", file=Path(path)
             )
-        return name
+        contents = file.Contents(
+            self.id, self.data, self.choices.edits, self.history, self.card(progress)
+        )
+        file.write(Path(path), contents, progress, replace=replace)
+
+    def _card_with_fits(self, progress: Progress) -> Card:
+        if not (card := self.card(progress)).fits:
+            raise _refusal(card.not_fitted)
+        return card
+
+
+def _valid(kind: type[R], **fields: object) -> R:
+    try:
+        return kind.model_validate(fields)
+    except ValidationError as error:
+        first = error.errors()[0]
+        raise InputError(f"{first['input']!r} cannot be used.", f"{first['msg']}.") from None
 
 
 def _refusal(refused: Sequence[NotFitted]) -> InputError:

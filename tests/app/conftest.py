@@ -1,11 +1,14 @@
 import gc
+import time
 
 import pytest
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent
-from PySide6.QtWidgets import QFileDialog
+from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox
 
 from fatlab.study.examples import example
+from fatlab_app.jobs import Jobs
+from fatlab_app.prompts import TextPrompt
 from fatlab_app.window import Window
 
 
@@ -16,7 +19,12 @@ class User:
         self.qtbot, self.window, self._monkeypatch = qtbot, window, monkeypatch
 
     def wait(self):
-        self.qtbot.waitUntil(lambda: not self.window.session.jobs.busy, timeout=300_000)
+        """Not by qtbot, whose waiting holds the GIL and so starves the worker."""
+        deadline = time.monotonic() + 300
+        while any(jobs.busy for jobs in self.window.findChildren(Jobs)):
+            assert time.monotonic() < deadline
+            time.sleep(0.002)
+            QApplication.processEvents()
 
     def drop(self, *paths):
         data = QMimeData()
@@ -44,9 +52,42 @@ class User:
     def tick(self, name, on):
         state = Qt.CheckState.Checked if on else Qt.CheckState.Unchecked
         self.window.subjects.item(name).setCheckState(0, state)
+        if not on:
+            self.answer("It is a test.")
+
+    def shown(self, kind):
+        return next((w for w in self.window.findChildren(kind) if w.isVisible()), None)
+
+    def answer(self, text):
+        prompt = self.shown(TextPrompt)
+        prompt.entry.setEditText(text)
+        prompt.accept()
+
+    def press(self, title):
+        """A button of the message box on show. Gives its text."""
+        box = self.shown(QMessageBox)
+        text = box.text()
+        next(b for b in box.buttons() if b.text().replace("&", "") == title).click()
+        self.qtbot.wait(1)
+        self.wait()
+        return text
+
+    def menu(self, title):
+        self.window.menus.actions[title].trigger()
+        self.wait()
+
+    def picks(self, path):
+        """What every file dialog will answer."""
+        for name in ("getSaveFileName", "getOpenFileName"):
+            self._monkeypatch.setattr(QFileDialog, name, lambda *_: (str(path), ""))
+        self._monkeypatch.setattr(QFileDialog, "getExistingDirectory", lambda *_: str(path))
+
+    @property
+    def study(self):
+        return self.window.session.state.study
 
     def save_as(self, button, path):
-        self._monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(path), ""))
+        self.picks(path)
         self.click(button)
 
     def fit(self, model):
@@ -54,7 +95,8 @@ class User:
 
 
 @pytest.fixture
-def user(qtbot, monkeypatch):
+def user(qtbot, monkeypatch, tmp_path_factory):
+    monkeypatch.setenv("FATLAB_CONFIG", str(tmp_path_factory.mktemp("config")))
     gc.disable()  # as the application does: the worker thread must not collect widgets
     window = Window()
     qtbot.addWidget(window)

@@ -19,6 +19,11 @@ def view(page, title):
     return page.views
 
 
+def tables(page):
+    own = view(page, "Tables").tables.tables
+    return str({title: (table.model().titles, table.texts) for title, table in own.items()})
+
+
 def models(user):
     return {fit.model for fit in user.window.session.state.card.fits}
 
@@ -58,7 +63,7 @@ def test_looking_at_a_law_leaves_the_card_alone_and_steering_it_puts_it_there(on
 
 
 def test_the_tables_show_the_choice_of_law_and_the_correlations(on_example):
-    text = view(on_example.page("Plasticity"), "Tables").tables.toPlainText()
+    text = tables(on_example.page("Plasticity"))
     assert all(part in text for part in ("Choice of plasticity law", "chosen", "Correlations"))
 
 
@@ -76,7 +81,7 @@ def test_the_analysts_design_curve_is_drawn(on_example):
     page = on_example.page("Life")
     on_example.type(page.panel.options.widgets["design"], "r99c95")
     assert "R99C95" in {curve.name for curve in on_example.fit("energy").curves}
-    assert "R99C95" in view(page, "Tables").tables.toPlainText()
+    assert "R99C95" in tables(page)
 
 
 def test_limits_pasted_from_a_spreadsheet_give_the_criteria(user, write, tmp_path, monkeypatch):
@@ -88,7 +93,7 @@ def test_limits_pasted_from_a_spreadsheet_give_the_criteria(user, write, tmp_pat
         QFileDialog, "getSaveFileName", lambda *_: (str(tmp_path / "typed.txt"), "")
     )
     QApplication.clipboard().setText("bending\t540,0\t0\r\ntwisting\t320\t0\r\n")
-    dialog.paste()
+    dialog.table.paste()
     dialog.accept()
     assert "'twisting' is not understood" in dialog.problem.text()
     dialog.table.item(1, 0).setText("torsion")
@@ -96,7 +101,7 @@ def test_limits_pasted_from_a_spreadsheet_give_the_criteria(user, write, tmp_pat
     user.wait()
     assert user.fit("dang-van").values == approx({"a": 0.277778, "b": 320}, abs=1e-6)
     assert user.fit("crossland").sources[0].file == "typed.txt"
-    assert "Error index" in view(page, "Tables").tables.toPlainText()
+    assert "Error index" in tables(page)
 
 
 def test_a_log_plot_lists_what_it_cannot_show_and_draws_run_outs_as_arrows(user, write):

@@ -17,7 +17,7 @@ def test_the_real_campaign_goes_through_the_window_to_a_workbook(
     user, alloy_folder, alloy, tmp_path
 ):
     user.drop(alloy_folder)
-    assert user.page("Specimens").table.rowCount() == 20
+    assert user.page("Specimens").table.model().rowCount() == 20
     user.save_as(user.page("Card").buttons[".xlsx"], tmp_path / "card.xlsx")
     rows = openpyxl.load_workbook(tmp_path / "card.xlsx")["energy"].iter_rows(values_only=True)
     assert next(row[2] for row in rows if row[0] == "beta") == approx(-1.076, abs=5e-4)
@@ -26,12 +26,12 @@ def test_the_real_campaign_goes_through_the_window_to_a_workbook(
 
 def test_a_specimen_shows_its_loops_peaks_and_notes(on_example, steel):
     page, specimen = on_example.page("Specimens"), steel.specimens[5]
-    assert len(drawn(page.loops)) == 10
+    assert len(drawn(page.plots.loops)) == 10
     on_example.window.subjects.setCurrentItem(on_example.window.subjects.item("S06"))
-    assert len(drawn(page.loops)) == len(specimen.loops) + 1
-    assert drawn(page.loops)[-1].x.max() == approx(0.5, abs=0.005)
-    assert drawn(page.peaks)[0].y[-1] == specimen.history.stress_max[-1]
-    assert (page.loops.labels, page.peaks.labels[1]) == (
+    assert len(drawn(page.plots.loops)) == len(specimen.loops) + 1
+    assert drawn(page.plots.loops)[-1].x.max() == approx(0.5, abs=0.005)
+    assert drawn(page.plots.peaks)[0].y[-1] == specimen.history.stress_max[-1]
+    assert (page.plots.loops.labels, page.plots.peaks.labels[1]) == (
         ("Strain [%]", "Stress [MPa]"),
         "Peak stress [MPa]",
     )
@@ -69,7 +69,8 @@ def test_typing_a_value_holds_it_and_refits_and_unticking_frees_it(on_example, s
     model = "armstrong-frederick"
     gamma = on_example.page("Plasticity").panel.parameters.rows[3]
     on_example.type(gamma.entry, "250,5")
-    assert on_example.fit(model) == steel.hold(model, {"gamma": 250.5}).fit(model)[0]
+    assert on_example.fit(model).values == steel.hold(model, {"gamma": 250.5}).fit(model)[0].values
+    assert on_example.fit(model).parameters["gamma"].origin == "manual"
     assert gamma.hold.isChecked()
     on_example.click(gamma.hold)
     assert on_example.fit(model) == steel.fit(model)[0]
@@ -101,6 +102,8 @@ def test_work_runs_off_the_gui_thread_and_cancel_undoes_the_edit(on_example, mon
     card = Study.card
 
     def slow_card(study, progress):
+        if threading.current_thread() is threading.main_thread():  # the test's end
+            return card(study, progress)
         progress(0.5, "Half way")
         entered.set()
         assert leave.wait(60)

@@ -27,17 +27,36 @@ def _unbroken(label: str) -> str:
     return escape(label).replace("-", "&#8209;")
 
 
-def draw_series(view: PlotView, every: Iterable[Series], marks: Marks) -> None:
+def draw_series(view: PlotView, every: Iterable[Series], marks: Marks, focus: str = "") -> None:
     with view.layer():
         for series in (series for series in every if np.isfinite(series.x + series.y).any()):
             colour, name, label = _colour(series, marks), series.subject, series.label
             if series.look in ("points", "runouts"):
                 symbol = RUN_OUT if series.look == "runouts" else marks[name][1] if name else "o"
-                view.points(series.x, series.y, colour, symbol, name=name, label=label)
+                rows = [slice(i, i + 1) for i in range(len(series.names))] or [slice(None)]
+                for row, own in zip(rows, series.names or [name], strict=True):
+                    ringed = bool(focus) and own == focus
+                    view.points(
+                        series.x[row],
+                        series.y[row],
+                        colour,
+                        symbol,
+                        name=own,
+                        label=label,
+                        ringed=ringed,
+                    )
             else:
                 shade = theme.faded(colour, 0.6 if series.look == "faint" else 1)
                 dashed = series.look == "dashed"
-                view.line(series.x, series.y, shade, dashed=dashed, name=name, label=label)
+                view.line(
+                    series.x,
+                    series.y,
+                    shade,
+                    width=2.5 if focus and name == focus else 1,
+                    dashed=dashed,
+                    name=name,
+                    label=label,
+                )
 
 
 class Legend(QLabel):
@@ -68,8 +87,8 @@ class FigureView(QWidget):
         layout.addWidget(self.legend)
         layout.addWidget(self.plot, 1)
 
-    def draw(self, figure: Figure, marks: Marks) -> None:
+    def draw(self, figure: Figure, marks: Marks, focus: str = "") -> None:
         self.legend.explain(figure.series, figure.caption)
         self.plot.start(figure.x_label, figure.y_label, log_x=figure.log_x, log_y=figure.log_y)
-        draw_series(self.plot, figure.series, marks)
+        draw_series(self.plot, figure.series, marks, focus)
         self.plot.show_all()

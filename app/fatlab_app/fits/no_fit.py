@@ -21,7 +21,7 @@ class NoFit(QWidget):
         markup.enlarged(self._title, 14)
         self.template = QPushButton("Save a template…")
         self.template.clicked.connect(self._save_template)
-        self.free = QPushButton("Free the held parameters")
+        self.free = QPushButton("Free the held and bounded parameters")
         self.free.clicked.connect(self.release)
         buttons = QHBoxLayout()
         buttons.addStretch()

@@ -1,34 +1,42 @@
 """One family of models: choose a model and a condition, see the fit, and steer it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QPushButton, QSplitter, QStackedWidget, QVBoxLayout
 
 from fatlab.files import Progress
 from fatlab.laws.catalogue import all_models, model_of
 from fatlab.laws.model import Family, Model, Setting
 from fatlab.laws.record import Condition, Fit, NotFitted
-from fatlab_app import markup
+from fatlab.laws.trial import Trial
+from fatlab.wording import number
+from fatlab_app import markup, settings
+from fatlab_app.fits.live import Live
 from fatlab_app.fits.no_fit import NoFit
 from fatlab_app.fits.panel import Panel
 from fatlab_app.fits.table_dialog import TableDialog
-from fatlab_app.fits.views import Views
+from fatlab_app.fits.views import COMPARE, Views
 from fatlab_app.jobs import Job
 from fatlab_app.page import Page
 from fatlab_app.session import Session, State
 
 if TYPE_CHECKING:
     from fatlab import Study
+    from fatlab.study.edits import Edit
 
 Outcomes = list[Fit | NotFitted]
 
 
 class FitPage(Page):
+    help_wanted = Signal()
+
     def __init__(self, session: Session, family: Family) -> None:
         super().__init__(session)
         self._models = [model for model in all_models().values() if model.family == family]
+        self.shown_model, self.live = self._models[0], Live(self)
+        self._fit: Fit | None = None
         self._condition: Condition | None = None
         self._settings: Mapping[str, Setting] = {}
         self._outcomes: Outcomes = []
@@ -43,8 +51,16 @@ class FitPage(Page):
         panel.condition_choice.currentIndexChanged.connect(self._on_condition)
         panel.pool.clicked.connect(lambda on: session.edit(lambda study: study.pooled(on)))
         panel.keep.clicked.connect(self._keep)
-        panel.options.chosen.connect(lambda name, value: self._steer(options={name: value}))
-        panel.parameters.held.connect(lambda name, value: self._steer(held={name: value}))
+        panel.pin.clicked.connect(self._pin)
+        panel.explain.clicked.connect(self.help_wanted)
+        panel.options.chosen.connect(self._choose)
+        panel.parameters.held.connect(lambda name, value: self._hold([name], value))
+        panel.parameters.typed.connect(lambda name, value: self._hold([name], value, by_hand=True))
+        panel.parameters.bounded.connect(self._bound)
+        panel.parameters.dragged.connect(self._drag)
+        self.live.ready.connect(self._follow)
+        self.live.impossible.connect(session.told)
+        session.selected.connect(self._on_selected)
         for form in (panel.options, panel.parameters):
             form.mistyped.connect(session.refuse)
         self.views.tabs.currentChanged.connect(self.refresh)
@@ -57,31 +73,33 @@ class FitPage(Page):
         return self._models[self.panel.model_choice.currentIndex()]
 
     def draw(self, state: State) -> None:
-        study, name = state.study, self.model.name
+        self.live.stop()
+        study, name, choices = state.study, self.model.name, state.study.choices
         every: Outcomes = [*state.card.fits, *state.card.not_fitted]
         self._outcomes = [outcome for outcome in every if outcome.model == name]
-        on_card = isinstance(self._outcomes[0], Fit)
-        if not on_card and study.is_optional(name):
+        on_card = any(isinstance(outcome, Fit) for outcome in self._outcomes)
+        if not self._outcomes or (not on_card and study.is_optional(name)):
             self._outcomes = self._off_card(study, name)
         conditions = [outcome.condition for outcome in self._outcomes]
         index = conditions.index(self._condition) if self._condition in conditions else 0
         outcome = self._outcomes[index] if self._outcomes else None
         if outcome:
-            self._condition = None if study.is_pooled else outcome.condition
-        fit = outcome if isinstance(outcome, Fit) else None
-        model, held = model_of(fit) if fit else study.model(name), study.held(name, self._condition)
+            self._condition = None if choices.pool else outcome.condition
+        self._fit = fit = outcome if isinstance(outcome, Fit) else None
+        self.shown_model = model = model_of(fit) if fit else study.model(name)
+        held, bounds = choices.held(name, self._condition), choices.bounds(name, self._condition)
         self._settings = {o.name: model.settings[o.name] for o in model.options if not o.automatic}
         self.panel.show_conditions(
-            [(c or Condition()).label for c in conditions], index, study.is_pooled
+            [(c or Condition()).label for c in conditions], index, choices.pool
         )
-        self.panel.show_fit(model, fit, held, on_card)
+        self.panel.show_fit(model, fit, held, bounds, on_card)
         self._centre.setCurrentWidget(
             self.views if fit else self.no_fit if outcome else self._waiting
         )
         if fit:
             self.views.draw(state, fit)
         elif isinstance(outcome, NotFitted):
-            self.no_fit.explain(model, outcome.reason, bool(held))
+            self.no_fit.explain(model, outcome.reason, bool(held or bounds))
 
     def _off_card(self, study: "Study", name: str) -> Outcomes:
         """Empty until they are made."""
@@ -107,7 +125,7 @@ class FitPage(Page):
             self._centre.addWidget(widget)
         self.panel.column.insertWidget(0, self.type_table)
         self.type_table.setVisible(family == "limit")
-        splitter = QSplitter()
+        splitter = settings.remembered(QSplitter(), family)
         splitter.setChildrenCollapsible(False)
         splitter.addWidget(self._centre)
         splitter.addWidget(self.panel)
@@ -136,23 +154,92 @@ class FitPage(Page):
         self.views.plots.show_all()
         self.refresh()
 
-    def _steer(
-        self,
-        options: Mapping[str, Setting] | None = None,
-        held: Mapping[str, float | None] | None = None,
-    ) -> None:
+    def _steer(self, *edits: "Edit") -> None:
         """The settings on show are fixed too, as a comparison may have chosen them."""
-        name, condition = self.model.name, self._condition
-        self._settings = settings = {**self._settings, **(options or {})}
-        self.session.edit(
-            lambda study: study.with_options(name, settings).hold(name, held or {}, condition)
+        from fatlab.study.edits import Choose
+
+        name = self.model.name
+        fixed = [Choose(model=name, option=o, value=value) for o, value in self._settings.items()]
+        what = "; ".join(map(str, edits))
+        self.live.stop()
+        self.session.edit(lambda study: study.edited(*fixed, *edits, what=what))
+
+    def _choose(self, option: str, value: Setting) -> None:
+        from fatlab.study.edits import Choose
+
+        self._steer(Choose(model=self.model.name, option=option, value=value))
+        self._settings = {**self._settings, option: value}
+
+    def _hold(self, names: Iterable[str], value: float | None, *, by_hand: bool = False) -> None:
+        from fatlab.study.edits import Hold
+
+        model, condition = self.model.name, self._condition
+        self._steer(
+            *(
+                Hold(model=model, condition=condition, parameter=n, value=value, by_hand=by_hand)
+                for n in names
+            )
+        )
+
+    def _bound(self, name: str, low: float | None, high: float | None) -> None:
+        from fatlab.study.edits import Bound
+
+        self._steer(
+            Bound(
+                model=self.model.name, condition=self._condition, parameter=name, low=low, high=high
+            )
         )
 
     def _release(self) -> None:
+        from fatlab.study.edits import Bound, Hold
+
         assert self.session.state
-        self._steer(
-            held=dict.fromkeys(self.session.state.study.held(self.model.name, self._condition))
+        choices, model, condition = (
+            self.session.state.study.choices,
+            self.model.name,
+            self._condition,
         )
+        self._steer(
+            *(
+                Hold(model=model, condition=condition, parameter=n, value=None)
+                for n in choices.held(model, condition)
+            ),
+            *(
+                Bound(model=model, condition=condition, parameter=n, low=None, high=None)
+                for n in choices.bounds(model, condition)
+            ),
+        )
+
+    def _drag(self, name: str, value: float) -> None:
+        if self._fit and self.session.state:
+            self.views.tabs.setCurrentIndex(0)
+            self.live.ask(self.session.state.study, self._fit, self._fit.values | {name: value})
+
+    def _follow(self, trial: Trial) -> None:
+        self.views.plots.follow(trial)
+        unit = self.shown_model.residual.unit
+        self.session.told.emit(
+            f"RMS error {number(trial.rmse, digits=3)} {unit} with the others as they are. Let go "
+            "to refit them."
+        )
+
+    def _pin(self) -> None:
+        from fatlab.study.pins import pin_of
+
+        if (state := self.session.state) and (fit := self._fit):
+            self.session.change(
+                lambda study, _: study.edited(pin_of(state.study.fitting, fit, study.choices.pins)),
+                lambda: self.views.tabs.setCurrentIndex(self.views.titles.index(COMPARE)),
+            )
+
+    def _on_selected(self) -> None:
+        """Turn to the condition of the selected specimen."""
+        name = self.session.selection
+        for fit in (outcome for outcome in self._outcomes if isinstance(outcome, Fit)):
+            if fit is not self._fit and any(
+                p.specimen == name for p in (*fit.points, *fit.exclusions)
+            ):
+                self.panel.condition_choice.setCurrentIndex(self._outcomes.index(fit))
 
     def _keep(self, keep: bool) -> None:
         name = self.model.name

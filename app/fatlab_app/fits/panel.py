@@ -1,11 +1,15 @@
 """The side of a fit's page: the model, its options and parameters, and what the fit says."""
 
+from collections.abc import Mapping
+
 from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
     QFrame,
+    QHBoxLayout,
     QLabel,
+    QPushButton,
     QScrollArea,
     QSplitter,
     QVBoxLayout,
@@ -18,8 +22,9 @@ from fatlab.laws.record import Fit
 from fatlab_app import markup
 from fatlab_app.fits.options import OptionForm
 from fatlab_app.fits.parameters import ParameterTable
+from fatlab_app.fits.slider import Ends
 
-_LEAST_NOTES = 150
+_LEAST_NOTES = 130
 
 
 class Panel(QSplitter):
@@ -44,9 +49,22 @@ class Panel(QSplitter):
         self.column = QVBoxLayout(self._controls)
         self.column.setContentsMargins(6, 0, 0, 2)
         self.column.setSpacing(4)
-        choices = (self.model_choice, self.condition_choice, self.pool, self.keep)
-        for widget in (*choices, self.options, self._equation, self.parameters):
+        self.pin, self.explain, row = (
+            QPushButton("Pin to compare"),
+            QPushButton("Explain"),
+            QHBoxLayout(),
+        )
+        self.explain.setToolTip("F1")
+        self.model_choice.setAccessibleName("Model")
+        self.condition_choice.setAccessibleName("Condition")
+        row.addWidget(self.keep, 1)
+        row.addWidget(self.pin)
+        row.addWidget(self.explain)
+        for widget in (self.model_choice, self.condition_choice, self.pool):
             self.column.addWidget(widget)
+        self.column.addLayout(row)
+        for part in (self.options, self._equation, self.parameters):
+            self.column.addWidget(part)
         self.column.addStretch()
         area = QScrollArea()
         area.setWidget(self._controls)
@@ -66,15 +84,21 @@ class Panel(QSplitter):
         self.pool.setVisible(pooled or len(labels) > 1)
 
     def show_fit(
-        self, model: Model, fit: Fit | None, held: dict[str, float], on_card: bool
+        self,
+        model: Model,
+        fit: Fit | None,
+        held: Mapping[str, float],
+        bounds: Mapping[str, Ends],
+        on_card: bool,
     ) -> None:
         self._equation.setText(model.typeset)
         self.options.show_settings(model.settings)
         self.keep.setChecked(on_card)
-        self.keep.setVisible(fit is not None)
+        self.keep.setEnabled(fit is not None)
+        self.pin.setEnabled(fit is not None)
         self.parameters.setVisible(fit is not None)
         if fit:
-            self.parameters.show_fit(model, fit, held)
+            self.parameters.show_fit(model, fit, held, bounds)
         self.notes.setHtml(_notes(model, fit) if fit else "")
         for widget in (self.options, self.parameters, self._controls):
             if layout := widget.layout():

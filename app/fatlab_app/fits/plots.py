@@ -1,18 +1,40 @@
 """A fit over its data, with the residuals beneath."""
 
+from collections.abc import Mapping
+from dataclasses import dataclass
+
 import numpy as np
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QGridLayout, QWidget
 
 from fatlab.export.views import catalogue as views
 from fatlab.laws.catalogue import all_models
-from fatlab.laws.model import Model, Plot
+from fatlab.laws.model import Model, Plot, Quantity
 from fatlab.laws.record import Exclusion, Fit, Points
+from fatlab.laws.trial import Trial, columns_of
+from fatlab.units import Array
 from fatlab_app import theme
 from fatlab_app.fits.figure import Legend, Marks, draw_series
 from fatlab_app.plot import RUN_OUT, PlotView
 
-_PATHS = "Colour: measured. Dashed: the law. Grey: left out. Below: measured − computed."
+Pair = tuple[PlotView, PlotView]
+
+_PATHS = "Colour: measured. {law}: the law. Grey: left out. Below: measured − computed."
+_MOST_DASHED = 30
+
+
+@dataclass(frozen=True)
+class _Scene:
+    model: Model
+    fit: Fit
+    marks: Marks
+    focus: str
+
+    @property
+    def in_order(self) -> list[Points]:
+        """The specimen in focus comes last, and so lies on top."""
+        every = (*self.fit.exclusions, *self.fit.points)
+        return sorted(every, key=lambda points: points.specimen == self.focus)
 
 
 class FitPlots(QWidget):
@@ -23,6 +45,8 @@ class FitPlots(QWidget):
         most = max(len(model.plots) for model in all_models().values())
         self.pairs = [(PlotView(), PlotView()) for _ in range(most)]
         self._caption = Legend()
+        self._scene: _Scene | None = None
+        self._frozen: list[PlotView] = []
         self._grid = QGridLayout(self)
         self._grid.setContentsMargins(0, 0, 0, 0)
         self._grid.setVerticalSpacing(2)
@@ -31,21 +55,26 @@ class FitPlots(QWidget):
             for row, view in enumerate(pair, start=1):
                 self._grid.addWidget(view, row, column)
                 view.picked.connect(self.picked)
-            # The residuals follow the plot above, and have no say in its range.
-            pair[0].canvas.sigXRangeChanged.connect(pair[1].follow)
+            pair[1].keep_under(pair[0])
         self._grid.setRowStretch(1, 7)
         self._grid.setRowStretch(2, 3)
 
     def show_all(self) -> None:
-        for main, _ in self.pairs:
-            main.show_all()
+        for pair in self.pairs:
+            for view in pair:
+                view.show_all()
 
     def draw(self, model: Model, fit: Fit, marks: Marks, selection: str) -> None:
-        overlays = views.overlays(fit)
-        runouts = "Arrow: run-out. " if any(points.runout for points in fit.points) else ""
-        paths = "Thin lines: each test's cycle. " if any(s.subject for s in overlays) else ""
-        caption = _PATHS if model.plots[0].computed else f"{paths}{runouts}Hollow: left out."
-        self._caption.explain(overlays, caption)
+        focus = (
+            selection
+            if any(p.specimen == selection for p in (*fit.points, *fit.exclusions))
+            else ""
+        )
+        self._scene = scene = _Scene(model, fit, marks, focus)
+        overlays, trial = views.overlays(fit), Trial.of(fit)
+        self._caption.explain(overlays, _caption(scene, any(s.subject for s in overlays)))
+        while self._frozen:
+            self._frozen.pop().show_all()
         for column, (main, residuals) in enumerate(self.pairs):
             used = column < len(model.plots)
             self._grid.setColumnStretch(column, int(used))
@@ -54,65 +83,110 @@ class FitPlots(QWidget):
             if not used:
                 continue
             plot = model.plots[column]
-            residuals.start(plot.x.label, model.residual.label, log_x=plot.log)
             main.start(plot.x.label, plot.y.label, log_x=plot.log, log_y=plot.log)
+            residuals.start(plot.x.label, model.residual.label, log_x=main.log[0])
             main.canvas.getAxis("bottom").showLabel(False)
             residuals.level(0)
-            draw_series(main, overlays if column == 0 else (), marks)
-            if plot.joined:
-                steps = [(plot.x.shown(p)[0], plot.y.shown(p)[0]) for p in fit.points]
-                main.line([x for x, _ in steps], [y for _, y in steps], theme.GREY)
-            if line := plot.line(fit):
-                main.line(*line, theme.ink(), width=1.6)
-            focus = selection if any(p.specimen == selection for p in fit.points) else ""
-            for points in sorted((*fit.exclusions, *fit.points), key=lambda p: p.specimen == focus):
-                draw = _draw_loop if plot.computed else _draw_point
-                draw((main, residuals), model, plot, points, marks[points.specimen], focus)
-            residuals.follow(None, main.canvas.viewRange()[0])
+            with main.layer("fitted"):
+                draw_series(main, overlays if column == 0 else (), marks)
+            with main.layer("measured"):
+                _draw_measured(main, scene, plot, trial)
+            _draw_law((main, residuals), scene, column, trial)
+
+    def follow(self, trial: Trial) -> None:
+        """Move the law and its residuals alone. The view stands still, and the bands go."""
+        for column, pair in enumerate(
+            self.pairs[: len(self._scene.model.plots)] if self._scene else ()
+        ):
+            if pair[0] not in self._frozen and pair[0].hold_still():
+                self._frozen.append(pair[0])
+            with pair[0].layer("fitted"):
+                pass
+            assert self._scene
+            _draw_law(pair, self._scene, column, trial)
 
 
-def _draw_point(
-    pair: tuple[PlotView, PlotView],
-    model: Model,
-    plot: Plot,
-    points: Points,
-    mark: tuple[str, str],
-    focus: str,
-) -> None:
-    x, left_out = plot.x.shown(points), isinstance(points, Exclusion)
-    for view, quantity in zip(pair, (plot.y, model.residual), strict=True):
-        y = quantity.shown(points)
-        drawable = x[0] > 0 and (y[0] > 0 or view is pair[1]) if plot.log else True
-        if drawable and np.isfinite(x[0] + y[0]):
-            view.points(
-                x,
-                y,
-                mark[0],
-                RUN_OUT if points.runout else mark[1],
-                name=points.specimen,
-                hollow=left_out,
-                ringed=points.specimen == focus,
+def _caption(scene: _Scene, has_paths: bool) -> str:
+    if scene.model.plots[0].computed:
+        ink = "White" if theme.is_dark() else "Black"
+        return _PATHS.format(law="Dashed" if len(scene.fit.points) <= _MOST_DASHED else ink)
+    runouts = "Arrow: run-out. " if any(points.runout for points in scene.fit.points) else ""
+    paths = "Thin lines: each test's cycle. " if has_paths else ""
+    return f"{paths}{runouts}Hollow: left out."
+
+
+def _shown(quantity: Quantity, columns: Mapping[str, Array]) -> Array:
+    return quantity.scale * columns.get(quantity.name, np.full(1, np.nan))
+
+
+def _opacity(scene: _Scene, name: str) -> float:
+    return 1 if scene.focus in ("", name) else 0.2
+
+
+def _draw_measured(main: PlotView, scene: _Scene, plot: Plot, trial: Trial) -> None:
+    if plot.joined:
+        steps = [(plot.x.shown(p)[0], plot.y.shown(p)[0]) for p in scene.fit.points]
+        main.line([x for x, _ in steps], [y for _, y in steps], theme.GREY)
+    for points in scene.in_order if plot.computed else ():
+        name, left_out = points.specimen, isinstance(points, Exclusion)
+        columns = columns_of(points) if left_out else trial.columns[name]
+        if plot.x.name in columns:
+            colour = (
+                theme.faded(theme.GREY, 0.45)
+                if left_out
+                else theme.faded(scene.marks[name][0], _opacity(scene, name))
+            )
+            width, label = 2 if name == scene.focus else 1, "left out" if left_out else "measured"
+            main.line(
+                _shown(plot.x, columns),
+                _shown(plot.y, columns),
+                colour,
+                width=width,
+                name=name,
+                label=label,
             )
 
 
-def _draw_loop(
-    pair: tuple[PlotView, PlotView],
-    model: Model,
-    plot: Plot,
-    points: Points,
-    mark: tuple[str, str],
-    focus: str,
+def _draw_law(pair: Pair, scene: _Scene, column: int, trial: Trial) -> None:
+    """All that depends on the parameters, which for some laws includes where a point lies."""
+    plot = scene.model.plots[column]
+    with pair[0].layer("law"), pair[1].layer("law"):
+        if line := trial.lines[column]:
+            pair[0].line(*line, theme.ink(), width=1.6, label="the law")
+        for points in scene.in_order:
+            used = None if isinstance(points, Exclusion) else trial.columns.get(points.specimen)
+            if not plot.computed:
+                _draw_point(pair, scene, plot, points, used or columns_of(points))
+            elif used:
+                _draw_response(pair, scene, plot, points.specimen, used)
+
+
+def _draw_point(
+    pair: Pair, scene: _Scene, plot: Plot, points: Points, columns: Mapping[str, Array]
 ) -> None:
-    if plot.x.name not in points.values or plot.computed is None:
-        return
-    x, name = plot.x.shown(points), points.specimen
-    if isinstance(points, Exclusion):
-        pair[0].line(x, plot.y.shown(points), theme.faded(theme.GREY, 0.45), name=name)
-        return
-    opacity = 1 if focus in ("", name) else 0.2
-    colour = theme.faded(mark[0], opacity)
-    pair[0].line(x, plot.y.shown(points), colour, width=2 if focus == name else 1, name=name)
-    pair[0].line(
-        x, plot.computed.shown(points), theme.faded(theme.ink(), 0.8 * opacity), dashed=True
-    )
-    pair[1].line(x, model.residual.shown(points), colour, name=name)
+    x, name = _shown(plot.x, columns), points.specimen
+    for view, quantity in zip(pair, (plot.y, scene.model.residual), strict=True):
+        y = _shown(quantity, columns)
+        drawable = x[0] > 0 and (y[0] > 0 or view is pair[1]) if plot.log else True
+        if drawable and np.isfinite(x[0] + y[0]):
+            colour, symbol = scene.marks[name]
+            view.points(
+                x,
+                y,
+                colour,
+                RUN_OUT if points.runout else symbol,
+                name=name,
+                hollow=isinstance(points, Exclusion),
+                ringed=name == scene.focus,
+            )
+
+
+def _draw_response(
+    pair: Pair, scene: _Scene, plot: Plot, name: str, columns: Mapping[str, Array]
+) -> None:
+    assert plot.computed
+    x, opacity = _shown(plot.x, columns), _opacity(scene, name)
+    ink, dashed = theme.faded(theme.ink(), 0.8 * opacity), len(scene.fit.points) <= _MOST_DASHED
+    pair[0].line(x, _shown(plot.computed, columns), ink, dashed=dashed, name=name, label="the law")
+    colour = theme.faded(scene.marks[name][0], opacity)
+    pair[1].line(x, _shown(scene.model.residual, columns), colour, name=name)

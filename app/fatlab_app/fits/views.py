@@ -6,13 +6,15 @@ from PySide6.QtWidgets import QStackedWidget, QTabBar, QVBoxLayout, QWidget
 from fatlab.export.views import catalogue
 from fatlab.laws.catalogue import model_of
 from fatlab.laws.record import Fit
-from fatlab_app import markup, theme
+from fatlab_app import theme
+from fatlab_app.fits.compare import Compare
 from fatlab_app.fits.figure import FigureView
 from fatlab_app.fits.plots import FitPlots
 from fatlab_app.fits.simulation import Simulation
 from fatlab_app.session import Session, State
+from fatlab_app.tables import Listings
 
-FIT, TABLES, SIMULATE = "Fit", "Tables", "Simulate"
+FIT, TABLES, COMPARE, SIMULATE = "Fit", "Tables", "Compare", "Simulate"
 
 
 class Views(QWidget):
@@ -24,8 +26,12 @@ class Views(QWidget):
         self.tabs.setDrawBase(False)
         self.tabs.setShape(QTabBar.Shape.RoundedSouth)
         self.plots, self.figure = FitPlots(), FigureView()
-        self.tables, self.simulation = markup.pane(), Simulation(session)
-        for widget in (self.plots, self.figure, self.tables, self.simulation):
+        self.tables, self.compare, self.simulation = (
+            Listings(),
+            Compare(session),
+            Simulation(session),
+        )
+        for widget in (self.plots, self.figure, self.tables, self.compare, self.simulation):
             self._stack.addWidget(widget)
         self.plots.picked.connect(session.select)
         self.figure.picked.connect(session.select)
@@ -43,7 +49,7 @@ class Views(QWidget):
         model, marks = model_of(fit), theme.marks(state.study)
         figures = catalogue.figures(fit, state.card, state.study.specimens)
         title = self._offer(
-            [FIT, *figures, TABLES, *([SIMULATE] if model.family == "plasticity" else [])]
+            [FIT, *figures, TABLES, COMPARE, *([SIMULATE] if model.family == "plasticity" else [])]
         )
         if title == FIT:
             self._stack.setCurrentWidget(self.plots)
@@ -51,15 +57,16 @@ class Views(QWidget):
         elif title == TABLES:
             self._stack.setCurrentWidget(self.tables)
             listings = [*catalogue.of_card(state.card, model.family), *catalogue.of_fit(fit)]
-            self.tables.setHtml(
-                "".join(map(markup.listing, listings)) or markup.note("This fit has no table.")
-            )
+            self.tables.show_listings(listings, "This fit has no table.")
+        elif title == COMPARE:
+            self._stack.setCurrentWidget(self.compare)
+            self.compare.draw(state, fit)
         elif title == SIMULATE:
             self._stack.setCurrentWidget(self.simulation)
             self.simulation.show_fit(fit)
         else:
             self._stack.setCurrentWidget(self.figure)
-            self.figure.draw(figures[title](), marks)
+            self.figure.draw(figures[title](), marks, self._session.selection)
 
     def _offer(self, titles: list[str]) -> str:
         """Show these tabs, staying on the one in view if it is among them."""

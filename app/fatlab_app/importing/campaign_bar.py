@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLabel, QLineEdit, QPushBu
 
 from fatlab.read.numbers import typed_number
 from fatlab.read.options import CHOICES, FAILURE_RULES, Options, failure_rule
-from fatlab.read.profiles import profile_names
+from fatlab.read.profiles import PROFILES
 
 
 class CampaignBar(QWidget):
@@ -44,7 +44,7 @@ class CampaignBar(QWidget):
 
     def list_profiles(self, current: str) -> None:
         self.profile.clear()
-        self.profile.addItems(profile_names())
+        self.profile.addItems(PROFILES.names())
         self.profile.setCurrentText(current)
 
     def load(self, options: Options) -> None:

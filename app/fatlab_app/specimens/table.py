@@ -1,65 +1,44 @@
-"""One row a specimen or, where there is none, a fatigue limit."""
+"""One row a specimen or, where there is none, a fatigue limit; each with its verdict."""
 
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QSignalBlocker, Qt, Signal
-from PySide6.QtWidgets import QTableWidget, QTableWidgetItem
+from PySide6.QtCore import Signal
 
-from fatlab.export import phrases, subject_tables
+from fatlab.export import subject_tables
+from fatlab.export.views.shapes import Listing
+from fatlab.study.verdict import verdict
+from fatlab_app import settings
+from fatlab_app.tables import ListingTable
 
 if TYPE_CHECKING:
     from fatlab import Study
 
+_LONGEST_REASON = 28
 
-class ResultTable(QTableWidget):
-    picked = Signal(str)
+
+class ResultTable(ListingTable):
+    named = Signal(str)
 
     def __init__(self) -> None:
         super().__init__()
+        self.setAccessibleName("Results of the tests")
         self._shown: object = None
         self._names: list[str] = []
-        self.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
-        self.setSelectionBehavior(QTableWidget.SelectionBehavior.SelectRows)
-        self.setSelectionMode(QTableWidget.SelectionMode.SingleSelection)
-        self.setHorizontalScrollMode(QTableWidget.ScrollMode.ScrollPerPixel)
-        self.setAlternatingRowColors(True)
-        self.setShowGrid(False)
-        self.setWordWrap(False)
-        self.verticalHeader().hide()
-        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
-        self.horizontalHeader().setHighlightSections(False)
-        self.itemSelectionChanged.connect(self._on_selected)
+        self.picked.connect(lambda row: self.named.emit(self._names[row]))
 
     def show_study(self, study: "Study", selection: str) -> None:
-        subjects = study.specimens or study.limits
-        with QSignalBlocker(self):
-            if subjects is not self._shown:
-                self._shown, self._names = subjects, [subject.name for subject in subjects]
-                fields = (
-                    subject_tables.SPECIMEN_FIELDS
-                    if study.specimens
-                    else subject_tables.LIMIT_FIELDS
-                )
-                self._fill([field.title for field in fields], subject_tables.rows(fields, subjects))
-            if selection in self._names:
-                self.selectRow(self._names.index(selection))
-            else:
-                self.clearSelection()
-
-    def _fill(self, titles: list[str], rows: list[list[phrases.Cell]]) -> None:
-        self.setColumnCount(len(titles))
-        self.setRowCount(len(rows))
-        self.setHorizontalHeaderLabels([title.replace(" [", "\n[") for title in titles])
-        for row, cells in enumerate(rows):
-            for column, cell in enumerate(cells):
-                item = QTableWidgetItem(phrases.shown(cell))
-                if not isinstance(cell, str):
-                    item.setTextAlignment(
-                        Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
-                    )
-                self.setItem(row, column, item)
-        self.resizeColumnsToContents()
-
-    def _on_selected(self) -> None:
-        if items := self.selectedItems():
-            self.picked.emit(self._names[items[0].row()])
+        subjects, excluded = study.specimens or study.limits, study.excluded
+        if (wanted := (study, settings.stress_unit())) != self._shown:
+            self._shown, self._names = wanted, [subject.name for subject in subjects]
+            fields = (
+                subject_tables.SPECIMEN_FIELDS if study.specimens else subject_tables.LIMIT_FIELDS
+            )
+            titles, rows = [field.title for field in fields], subject_tables.rows(fields, subjects)
+            titles[1:2] = ["Verdict", "Why"]
+            for row, subject in zip(rows, subjects, strict=True):
+                row[1:2] = verdict(subject, excluded.get(subject.name))
+            self.show_listing(Listing("", titles, rows))
+            self.setColumnWidth(
+                2, min(self.columnWidth(2), _LONGEST_REASON * self.fontMetrics().averageCharWidth())
+            )
+        self.select(self._names.index(selection) if selection in self._names else None)

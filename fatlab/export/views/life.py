@@ -42,18 +42,22 @@ def _column(points: Sequence[Points], plot: Plot) -> tuple[Array, Array]:
     return x, y
 
 
-def _scatter(fit: Fit, plot: Plot, label: str, tone: int) -> list[Series]:
+def scatter(fit: Fit, plot: Plot, label: str, tone: int) -> list[Series]:
     failed, unbroken = ([p for p in fit.points if p.runout == out] for out in (False, True))
     return [
-        Series(*_column(failed, plot), "points", label, tone=tone),
-        Series(*_column(unbroken, plot), "runouts", tone=tone),
+        Series(
+            *_column(failed, plot), "points", label, tone=tone, names=[p.specimen for p in failed]
+        ),
+        Series(
+            *_column(unbroken, plot), "runouts", tone=tone, names=[p.specimen for p in unbroken]
+        ),
     ]
 
 
 def own_bands(fit: Fit) -> Figure:
     plot = band_plot(fit)
     line = plot.line(fit)
-    series = [*([Series(*line)] if line else []), *bands(fit), *_scatter(fit, plot, "", 0)]
+    series = [*([Series(*line)] if line else []), *bands(fit), *scatter(fit, plot, "", 0)]
     return Figure(
         plot.x.label, plot.y.label, series, "The life predicted in two steps.", True, True
     )
@@ -70,7 +74,7 @@ def predictions(fits: Sequence[Fit]) -> Figure:
     plot, series = PREDICTION, []
     for tone, fit in enumerate(fits):
         share = fit.quality and fit.quality.within_factor_two
-        series += _scatter(fit, plot, f"{fit.model} ({100 * (share or 0):.0f} %)", tone)
+        series += scatter(fit, plot, f"{fit.model} ({100 * (share or 0):.0f} %)", tone)
     lives = np.concatenate([each.x for each in series])
     ends = np.array([lives.min(), lives.max()])
     caption = "In brackets: the failures within a factor of 2."
@@ -88,7 +92,7 @@ def conditions(fits: Sequence[Fit]) -> Figure:
     """One law's fits, a colour for each condition."""
     plot, series = band_plot(fits[0]), []
     for tone, fit in enumerate(fits):
-        series += _scatter(fit, plot, fit.condition.label, tone)
+        series += scatter(fit, plot, fit.condition.label, tone)
         series += [Series(*line, tone=tone)] if (line := plot.line(fit)) else []
     return Figure(plot.x.label, plot.y.label, series, "", True, True)
 

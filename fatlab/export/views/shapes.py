@@ -25,6 +25,8 @@ class Series:
     """The specimen or limit whose colour it takes."""
     tone: int | None = None
     """Else its place in the palette; with neither, it is drawn in ink."""
+    names: Sequence[str] = ()
+    """The specimen of each point, where a series holds several."""
 
 
 @dataclass(frozen=True)

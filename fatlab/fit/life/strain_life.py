@@ -12,6 +12,7 @@ from fatlab.fit.cyclic_curve import plastic_amplitude
 from fatlab.fit.life import lives, power_curve, report
 from fatlab.fit.life.lives import known as known
 from fatlab.fit.life.power_curve import Power, fit_power
+from fatlab.fit.plastic_strain import definition
 from fatlab.fit.regression import solve
 from fatlab.laws.model import Model, Values
 from fatlab.laws.models import strain_life as law
@@ -29,7 +30,7 @@ from fatlab.wording import count, number
 _INCOMPATIBLE = 0.05
 _METHOD = (
     "Two lines against reversals: the stress amplitude, and the plastic strain amplitude where it "
-    "is above {least:g} (a table's own, or εa − σa/E). Each: {line} The bands are those of a "
+    "is above {least:g} ({definition}). Each: {line} The bands are those of a "
     "straight line through the residuals of the summed curve."
 )
 
@@ -89,7 +90,9 @@ def identify(model: Model, specimens: Sequence[Specimen], held: parts.Held) -> F
         parameters=parameters,
         derived=derived,
         method=_METHOD.format(
-            least=least, line=power_curve.METHODS[str(model.settings["regression"])]
+            least=least,
+            definition=definition(model, "a table's own, or εa − σa/E"),
+            line=power_curve.METHODS[str(model.settings["regression"])],
         ),
         covariance=_covariance(basquin, manson),
         warnings=(

@@ -8,10 +8,11 @@ from fatlab.fit import parts
 from fatlab.fit.plasticity import segments
 from fatlab.fit.plasticity.calibration import Calibration, calibrate
 from fatlab.fit.plasticity.doubts import doubts
+from fatlab.fit.plasticity.problem import Problem
 from fatlab.laws.model import Model
 from fatlab.laws.plasticity import E
 from fatlab.laws.quantities import STRAIN_AMPLITUDE, STRESS_AMPLITUDE
-from fatlab.laws.record import Fit, Parameter, Points, Quality
+from fatlab.laws.record import Fit, Parameter, Quality
 from fatlab.laws.response import slot_of
 from fatlab.reduce.specimen import Specimen
 from fatlab.units import Array
@@ -102,7 +103,7 @@ def identify(model: Model, specimens: Sequence[Specimen], held: parts.Held) -> F
         scatter=parts.rms(residual),
         degrees_of_freedom=spread.degrees_of_freedom,
         warnings=doubts(model, done, parameters),
-        points=_points(model, done, residual),
+        points=tuple(map(parts.points_of, specimens, paths_of(model, problem, residual))),
     )
 
 
@@ -125,13 +126,15 @@ def _parameter(done: Calibration, name: str, one_sided: bool, held: parts.Held) 
     return parameter.model_copy(update=origin | {"at_bound": slot in found.bound})
 
 
-def _points(model: Model, done: Calibration, residual: Array) -> tuple[Points, ...]:
-    """A blank row lifts the pen between the stored loops of one specimen."""
-    problem, names = done.problem, [quantity.name for quantity in model.columns]
+def paths_of(model: Model, problem: Problem, residual: Array) -> list[dict[str, Array]]:
+    """Each specimen's columns. A blank row lifts the pen between its stored loops."""
+    names = [quantity.name for quantity in model.columns]
     table = np.array([problem.strain, problem.stress, problem.stress - residual, residual])
-    points = []
-    for specimen, own, rows in zip(done.specimens, problem.specimens, problem.rows, strict=True):
-        breaks = np.cumsum([segment.strain.size for segment in own])[:-1]
-        columns = np.insert(table[:, rows], breaks, np.nan, axis=1)
-        points.append(parts.points_of(specimen, dict(zip(names, columns, strict=True))))
-    return tuple(points)
+    paths = []
+    for own, rows in zip(problem.specimens, problem.rows, strict=True):
+        columns = table[:, rows]
+        if own[1:]:
+            breaks = np.cumsum([segment.strain.size for segment in own])[:-1]
+            columns = np.insert(columns, breaks, np.nan, axis=1)
+        paths.append(dict(zip(names, columns, strict=True)))
+    return paths

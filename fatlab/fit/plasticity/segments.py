@@ -87,6 +87,7 @@ def whole(specimen: Specimen, viscous: bool) -> list[Segment]:
     if (
         first
         and first.cycle <= 1
+        and not specimen.is_excluded(1)
         and _starts_unloaded(start := Trace(first.strain, first.stress, first.time))
     ):
         segments.append(_of_trace(start, first.strain.size))

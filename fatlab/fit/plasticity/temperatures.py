@@ -89,7 +89,7 @@ def temperature_table(fits: Sequence[Fit], specimens: Sequence[Specimen]) -> Tem
 def _row(fit: Fit, specimens: Sequence[Specimen]) -> _Row:
     used = {points.specimen for points in fit.points}
     problem = problem_of(model_of(fit), [s for s in specimens if s.name in used])
-    held = [slot_of(name) for name, p in fit.parameters.items() if p.fixed]
+    held = [slot_of(name) for name, p in fit.parameters.items() if p.fixed or p.bounds]
     law = vector(fit.values)
     return _Row(fit.condition.temperature or 0, problem, Space.of(problem, law[E]), law, [E, *held])
 

@@ -1,9 +1,11 @@
 """Manson's curve: Δεp = c · N^beta, with the plastic strain range in mm/mm and N in cycles."""
 
-from fatlab.laws.power_law import life_curve
+from dataclasses import replace
+
+from fatlab.laws.power_law import PLASTIC_STRAIN, life_curve
 from fatlab.laws.quantities import PLASTIC_STRAIN_RANGE
 
-MODEL = life_curve(
+_CURVE = life_curve(
     "manson",
     "Manson curve",
     PLASTIC_STRAIN_RANGE,
@@ -11,3 +13,4 @@ MODEL = life_curve(
     typeset="Δε<sub>p</sub>",
     header="plastic strain range [%]",
 )
+MODEL = replace(_CURVE, options=(PLASTIC_STRAIN, *_CURVE.options))

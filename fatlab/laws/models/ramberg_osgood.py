@@ -2,7 +2,7 @@
 
 from fatlab.laws.incremental import ELASTIC, TIMELESS
 from fatlab.laws.model import Model, ParameterSpec
-from fatlab.laws.power_law import LEAST_PLASTIC_STRAIN, power_plot
+from fatlab.laws.power_law import LEAST_PLASTIC_STRAIN, PLASTIC_STRAIN, power_plot
 from fatlab.laws.quantities import (
     MASING_RATIO,
     PLASTIC_STRAIN_AMPLITUDE,
@@ -32,5 +32,5 @@ MODEL = Model(
     residual=STRESS_RESIDUAL,
     splits=(*TIMELESS, "hold", "hold_at", "strain_rate"),
     ranges=(PLASTIC_STRAIN_AMPLITUDE, STRESS_AMPLITUDE),
-    options=(LEAST_PLASTIC_STRAIN,),
+    options=(PLASTIC_STRAIN, LEAST_PLASTIC_STRAIN),
 )

@@ -7,7 +7,6 @@ S and the limit are in MPa, and N in cycles.
 from dataclasses import replace
 
 import numpy as np
-from scipy import special
 
 from fatlab.laws.model import ParameterSpec, Values
 from fatlab.laws.stress_life import LIMIT, LINE, stress_life
@@ -39,6 +38,8 @@ def density(stress: Array, log_life: Array, v: Values) -> Array:
 
 def failed_by(stress: Array, log_life: Array, v: Values) -> Array:
     """The share that has failed by log10 N."""
+    from scipy import special
+
     z, weight = _mixture(stress, log_life, v)
     return (weight * special.ndtr(z)).sum(axis=1)
 

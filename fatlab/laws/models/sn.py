@@ -17,9 +17,10 @@ _LINE = stress_life(
 
 def _variant(model: Model) -> Model:
     knee = model.settings["knee"]
+    scatter = (LINE[2], *LIMIT) if knee else LINE[2:]
     return replace(
         model,
-        parameters=LINE + LIMIT if knee else LINE,
+        parameters=(*LINE[:2], *(replace(spec, can_be_held=False) for spec in scatter)),
         equation=_LINE.equation + (" above the limit; no failure below it" if knee else ""),
         typeset=_LINE.typeset + (" for <i>S</i> &gt; <i>S</i><sub>D</sub>" if knee else ""),
     )

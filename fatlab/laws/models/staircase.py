@@ -18,8 +18,10 @@ def _variant(model: Model) -> Model:
     level = FORCE_AMPLITUDE if model.settings["force"] else STRESS_AMPLITUDE
     residual = Quantity("residual", "Residual", level.unit)
     parameters = (
-        ParameterSpec("mean", "m", "Mean fatigue limit", level.unit, "positive"),
-        ParameterSpec("std", "s", "Standard deviation of the limit", level.unit, "positive"),
+        ParameterSpec("mean", "m", "Mean fatigue limit", level.unit, "positive", can_be_held=False),
+        ParameterSpec(
+            "std", "s", "Standard deviation of the limit", level.unit, "positive", can_be_held=False
+        ),
     )
     return replace(
         model,

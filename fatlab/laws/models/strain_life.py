@@ -10,6 +10,7 @@ from fatlab.laws.power_law import (
     DESIGN,
     LACK_OF_FIT,
     LEAST_PLASTIC_STRAIN,
+    PLASTIC_STRAIN,
     REGRESSION,
     life_law,
     power,
@@ -22,13 +23,22 @@ _EQUATIONS = {
     "morrow": "eps_a = ((sigma_f - sigma_m) / E) * (2N)^b + epsilon_f * (2N)^c",
     "swt": "sigma_max * eps_a = (sigma_f^2 / E) * (2N)^(2b) + sigma_f * epsilon_f * (2N)^(b+c)",
 }
+_STRENGTH, _DUCTILITY, _REVERSALS = "σ′<sub>f</sub>", "ε′<sub>f</sub>", "(2<i>N</i>)"
+_REST = f"{_REVERSALS}<sup>b</sup> + {_DUCTILITY} {_REVERSALS}<sup>c</sup>"
+_TYPESET = {
+    "none": f"ε<sub>a</sub> = ({_STRENGTH}/<i>E</i>) {_REST}",
+    "morrow": f"ε<sub>a</sub> = (({_STRENGTH} − σ<sub>m</sub>)/<i>E</i>) {_REST}",
+    "swt": (
+        f"σ<sub>max</sub> ε<sub>a</sub> = ({_STRENGTH}<sup>2</sup>/<i>E</i>) "
+        f"{_REVERSALS}<sup>2b</sup> + {_STRENGTH} {_DUCTILITY} {_REVERSALS}<sup>b+c</sup>"
+    ),
+}
 
 
 def amplitude(life: Array, v: Values, mean: Array | float = 0.0) -> Array:
     """εa at `life` cycles, with Morrow's term for a `mean` stress. `v` has E too."""
-    return (v["sigma_f"] - mean) / v["E"] * (2 * life) ** v["b"] + v["epsilon_f"] * (2 * life) ** v[
-        "c"
-    ]
+    elastic = (v["sigma_f"] - mean) / v["E"] * (2 * life) ** v["b"]
+    return elastic + v["epsilon_f"] * (2 * life) ** v["c"]
 
 
 def swt_amplitude(life: Array, v: Values, peak: Array) -> Array:
@@ -93,7 +103,7 @@ def compatible_curve(v: Values) -> tuple[float, float]:
 def _variant(model: Model) -> Model:
     rule = str(model.settings["mean_stress"])
     splits = tuple(name for name in _LAW.splits if rule == "none" or name != "load_ratio")
-    return replace(model, equation=_EQUATIONS[rule], splits=splits)
+    return replace(model, equation=_EQUATIONS[rule], typeset=_TYPESET[rule], splits=splits)
 
 
 _LAW = life_law(
@@ -102,10 +112,7 @@ _LAW = life_law(
     STRAIN_AMPLITUDE,
     fitter="strain_life",
     equation=_EQUATIONS["none"],
-    typeset=(
-        "ε<sub>a</sub> = (σ′<sub>f</sub>/<i>E</i>) (2<i>N</i>)<sup>b</sup> + ε′<sub>f</sub> "
-        "(2<i>N</i>)<sup>c</sup>"
-    ),
+    typeset=_TYPESET["none"],
     parameters=(
         ParameterSpec("sigma_f", "σf", "Fatigue strength coefficient", "MPa", "positive"),
         ParameterSpec("b", "b", "Fatigue strength exponent", sign="not zero"),
@@ -131,6 +138,7 @@ MODEL = replace(
     options=(
         Option("mean_stress", "Mean stress", tuple(_EQUATIONS)),
         REGRESSION,
+        PLASTIC_STRAIN,
         LEAST_PLASTIC_STRAIN,
         DESIGN,
     ),

@@ -1,0 +1,26 @@
+"""Who changed what, and when."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QVBoxLayout, QWidget
+
+from fatlab.export.views.shapes import Listing
+from fatlab_app.session import Session
+from fatlab_app.tables import ListingTable
+
+
+class HistoryDialog(QDialog):
+    def __init__(self, parent: QWidget, session: Session) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("History of changes")
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.resize(980, 520)
+        history = session.latest.history if session.latest else ()
+        rows = [[e.when.replace("T", " "), e.who, e.via, e.what] for e in reversed(history)]
+        self.table = ListingTable()
+        self.table.show_listing(Listing("", ["When", "Who", "In", "What"], rows))
+        self.table.horizontalHeader().setStretchLastSection(True)
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
+        buttons.rejected.connect(self.reject)
+        layout = QVBoxLayout(self)
+        layout.addWidget(self.table)
+        layout.addWidget(buttons)

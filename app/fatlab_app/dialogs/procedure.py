@@ -1,0 +1,106 @@
+"""A lab's procedure: choose a saved one or write a new one, and follow it."""
+
+from PySide6.QtCore import QSize
+from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QWidget
+
+from fatlab.errors import InputError
+from fatlab.laws.power_law import PLASTIC_STRAIN, REGRESSION
+from fatlab.read.options import CHOICES, FAILURE_RULES
+from fatlab.study.procedure import PROCEDURES, Procedure, load_procedure, save_procedure
+from fatlab_app import markup
+from fatlab_app.dialogs.base import Change, EditDialog
+from fatlab_app.entry_table import EntryTable
+from fatlab_app.fields import NumberField
+from fatlab_app.session import Session
+
+_NONE, _USUAL = "(none)", "(usual)"
+_ADVICE = (
+    "A procedure is saved under its name, for other studies and for the command line "
+    "(--procedure NAME). The card names it, and says if it was departed from."
+)
+
+
+class ProcedureDialog(EditDialog):
+    def __init__(self, parent: QWidget, session: Session) -> None:
+        super().__init__(parent, session, "Procedure", QSize(640, 640))
+        self.saved, self.name = QComboBox(), QLineEdit()
+        self.saved.addItems([_NONE, *PROCEDURES.names()])
+        self.name.setPlaceholderText("Leave it empty to follow no procedure")
+        offers = {
+            "failure": (
+                "Failure rule",
+                [f"{r}:{n:g}" if n else r for r, n in FAILURE_RULES.items()],
+            ),
+            "life_to": ("Count life to", CHOICES["life_to"]),
+            "plastic_strain": ("Plastic strain", PLASTIC_STRAIN.choices[1:]),
+            "regression": ("Regression", REGRESSION.choices),
+        }
+        titles = {
+            "least_plastic_strain": "Least plastic strain amplitude [mm/mm]",
+            "temperature_tolerance": "One temperature within [°C]",
+            "rate_gap": "Keep strain rates apart above a factor of",
+        }
+        self.choices = {key: QComboBox(editable=key == "failure") for key in offers}
+        self.numbers = {key: NumberField(name=title) for key, title in titles.items()}
+        self.held = EntryTable(["Model", "Parameter", "Held at"], 6)
+        self.held.refused.connect(self.problem.setText)
+        form = QFormLayout()
+        form.addRow("Start from", self.saved)
+        form.addRow("Name", self.name)
+        for key, (title, values) in offers.items():
+            self.choices[key].addItems([_USUAL, *map(str, values)])
+            form.addRow(title, self.choices[key])
+        for key, title in titles.items():
+            self.numbers[key].setPlaceholderText(_USUAL)
+            form.addRow(title, self.numbers[key])
+        self.body.addWidget(markup.label(_ADVICE, wrap=True))
+        self.body.addLayout(form)
+        self.body.addWidget(markup.label("Held parameters, as: energy, beta, -0.7"))
+        self.body.addWidget(self.held)
+        options = self.state.study.data.options
+        own = Procedure(name="", failure=options.failure, life_to=options.life_to)
+        self._show(self.state.study.choices.procedure or own)
+        self.saved.textActivated.connect(self._load)
+
+    def change(self) -> Change:
+        typed, name = self._entries(), self.name.text().strip()
+        if typed and not name:
+            raise InputError("The procedure has no name.", "Give it one.")
+        procedure = Procedure.checked({"name": name, **typed}) if name else None
+        if procedure and (procedure != self._shown or name not in PROCEDURES.names()):
+            save_procedure(procedure)
+        return lambda study, progress: study.follow(procedure, progress)
+
+    def _entries(self) -> dict[str, object]:
+        held: dict[str, dict[str, float | None]] = {}
+        for row in range(self.held.rowCount()):
+            model, parameter, value = (self.held.text(row, column) for column in range(3))
+            if model or parameter or value:
+                held.setdefault(model, {})[parameter] = self.held.number(row, 2)
+        entries: dict[str, object] = {key: box.currentText() for key, box in self.choices.items()}
+        entries |= {key: field.value() for key, field in self.numbers.items()} | {"held": held}
+        return {key: value for key, value in entries.items() if value not in (None, "", _USUAL, {})}
+
+    def _load(self, name: str) -> None:
+        try:
+            self._show(Procedure(name="") if name == _NONE else load_procedure(name))
+        except InputError as error:
+            self.problem.setText(str(error))
+
+    def _show(self, procedure: Procedure) -> None:
+        self._shown = procedure
+        self.name.setText(procedure.name)
+        self.saved.setCurrentText(procedure.name)
+        for key, box in self.choices.items():
+            box.setCurrentText(getattr(procedure, key) or _USUAL)
+        for key, field in self.numbers.items():
+            field.set_value(getattr(procedure, key))
+        rows = [
+            (m, name, value) for m, own in procedure.held.items() for name, value in own.items()
+        ]
+        self.held.clearContents()
+        self.held.setRowCount(len(rows) + 6)
+        for row, (model, name, value) in enumerate(rows):
+            self.held.put(row, 0, model)
+            self.held.put(row, 1, name)
+            self.held.put(row, 2, value)

@@ -1,0 +1,230 @@
+"""The study file: a zip of `study.json`, `card.json` and each specimen's Parquet tables."""
+
+import contextlib
+import hashlib
+import json
+import os
+import zipfile
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Final, Literal
+
+import pyarrow as pa
+from pydantic import ValidationError
+
+from fatlab._version import __version__
+from fatlab.card.record import Card
+from fatlab.errors import InputError, located
+from fatlab.files import Progress, replacing, unreadable
+from fatlab.laws.record import Record
+from fatlab.read.folder import Found
+from fatlab.read.options import Options
+from fatlab.reduce.campaign import Campaign
+from fatlab.reduce.specimen import Basis, Limit, Result, Skipped, Specimen
+from fatlab.study import arrays
+from fatlab.study.edits import Edit
+from fatlab.study.history import Entry
+from fatlab.study.sources import Sources
+
+FORMAT: Final = "fatlab-study"
+VERSION: Final = 1
+_LONGEST_MEMBER = 1 << 30
+_DAMAGE = (
+    zipfile.BadZipFile,
+    zlib.error,
+    pa.ArrowException,
+    EOFError,
+    LookupError,
+    NotImplementedError,
+    OSError,
+    RuntimeError,
+    TypeError,
+    ValueError,
+)
+
+
+class Conflict(InputError):
+    """Saving would lose changes that the file on disk holds."""
+
+
+@dataclass(frozen=True)
+class Contents:
+    id: str
+    sources: Sources
+    edits: tuple[Edit, ...]
+    history: tuple[Entry, ...]
+    card: Card
+
+
+class _Place(Record):
+    """The relative path finds a file again after both it and the study have moved."""
+
+    absolute: str
+    relative: str | None
+
+    @classmethod
+    def of(cls, path: Path, folder: Path) -> "_Place":
+        try:
+            relative = Path(os.path.relpath(path, folder)).as_posix()
+        except ValueError:  # on another drive
+            relative = None
+        return cls(absolute=_text(path.as_posix()), relative=relative and _text(relative))
+
+    def seen_from(self, folder: Path) -> Path:
+        near = Path(os.path.normpath(folder / self.relative)) if self.relative else None
+        return near if near and near.exists() else Path(self.absolute)
+
+
+class _Test(Record):
+    result: Result
+    basis: Basis
+    tables: dict[str, str]
+    """The members of the zip that hold its cycles, loops and trace."""
+
+
+class _Document(Record):
+    format: Literal["fatlab-study"]
+    version: Literal[1]
+    written_by: str
+    id: str
+    history: tuple[Entry, ...]
+    edits: tuple[Edit, ...]
+    paths: tuple[_Place, ...]
+    options: Options
+    files: dict[str, _Place]
+    """Every file that was looked at, by the name that results give it."""
+    checksums: dict[str, _Place]
+    material: str
+    specimens: tuple[_Test, ...]
+    """As the files gave them, before any edit."""
+    limits: tuple[Limit, ...]
+    skipped: tuple[Skipped, ...]
+    card_sha256: str
+
+
+def write(path: Path, contents: Contents, progress: Progress, *, replace: bool) -> None:
+    folder, sources = path.absolute().parent, contents.sources
+    campaign, card = sources.campaign, contents.card.model_dump_json().encode()
+    with replacing(path) as stream:
+        with zipfile.ZipFile(stream, "w") as archive:
+            tests = []
+            for index, specimen in enumerate(campaign.specimens):
+                progress(index / len(campaign.specimens), f"Saving {path.name}")
+                members = {}
+                for name, table in arrays.tables_of(specimen).items():
+                    members[name] = f"specimens/{index + 1}/{name}.parquet"
+                    archive.writestr(members[name], table)
+                tests.append(_Test(result=specimen.result, basis=specimen.basis, tables=members))
+            document = _Document(
+                format=FORMAT,
+                version=VERSION,
+                written_by=f"fatlab {__version__}",
+                id=contents.id,
+                history=contents.history,
+                edits=contents.edits,
+                paths=tuple(_Place.of(each, folder) for each in sources.paths),
+                options=sources.options,
+                files={file.name: _Place.of(file.path, folder) for file in campaign.files},
+                checksums={sha: _Place.of(each, folder) for sha, each in sources.places.items()},
+                material=campaign.material,
+                specimens=tuple(tests),
+                limits=campaign.limits,
+                skipped=campaign.skipped,
+                card_sha256=hashlib.sha256(card).hexdigest(),
+            )
+            archive.writestr("study.json", document.model_dump_json(), zipfile.ZIP_DEFLATED, 1)
+            archive.writestr("card.json", card, zipfile.ZIP_DEFLATED, 1)
+        if not replace:  # as late as can be, for the sake of another program's save
+            _check_replaceable(path, contents.history)
+
+
+def read(path: Path, progress: Progress) -> Contents:
+    folder = path.absolute().parent
+    with _opened(path) as archive:
+        document, card = _document(archive), _member(archive, "card.json")
+        if hashlib.sha256(card).hexdigest() != document.card_sha256:
+            raise ValueError("its card is not the one that was saved")
+        specimens = []
+        for index, test in enumerate(document.specimens):
+            progress(index / len(document.specimens), f"Opening {path.name}")
+            tables = {name: _member(archive, member) for name, member in test.tables.items()}
+            specimens.append(
+                Specimen(**dict(test.result), basis=test.basis, **arrays.fields_of(tables))
+            )
+        files = tuple(
+            Found(place.seen_from(folder), name) for name, place in document.files.items()
+        )
+        sources = Sources(
+            tuple(place.seen_from(folder) for place in document.paths),
+            document.options,
+            Campaign(document.material, tuple(specimens), document.limits, document.skipped, files),
+            {sha: place.seen_from(folder) for sha, place in document.checksums.items()},
+        )
+        return Contents(
+            document.id, sources, document.edits, document.history, Card.model_validate_json(card)
+        )
+
+
+def _check_replaceable(path: Path, ours: tuple[Entry, ...]) -> None:
+    """A study may replace its own earlier state, or another that only a script has made."""
+    if not path.is_file() or not path.stat().st_size:
+        return
+    try:
+        with _opened(path) as archive:
+            theirs = _document(archive).history
+    except InputError as error:
+        raise Conflict(
+            f"{error.cause} It is not replaced.", "Choose another name.", file=path
+        ) from None
+    known = {entry.token for entry in ours}
+    lost = [entry for entry in theirs if entry.token not in known]
+    if lost and len(lost) < len(theirs):
+        cause = f"It was changed after it was opened here: {lost[-1]}."
+        raise Conflict(cause, "Save under another name, or open it again.", file=path)
+    if any(entry.via == "window" or entry.approval for entry in lost):
+        cause = f"It holds another study, whose last change was: {lost[-1]}."
+        raise Conflict(cause, "Choose another name, or remove that file first.", file=path)
+
+
+@contextlib.contextmanager
+def _opened(path: Path) -> Iterator[zipfile.ZipFile]:
+    try:
+        stream = path.open("rb")
+    except OSError as error:
+        raise unreadable(path, error) from error
+    try:
+        with located(path), stream, zipfile.ZipFile(stream) as archive:
+            yield archive
+    except _DAMAGE as error:
+        cause = str(error).strip("\"'")
+        if isinstance(error, ValidationError):
+            first = error.errors()[0]
+            cause = f"at {'.'.join(map(str, first['loc']))}: {first['msg']}"
+        raise InputError(
+            f"The file is damaged, or is no fatlab study ({cause[:200]}).",
+            "Use a backup of it, or open the folder of test files again.",
+            file=path,
+        ) from None
+
+
+def _document(archive: zipfile.ZipFile) -> _Document:
+    entries: Any = json.loads(_member(archive, "study.json"))
+    if isinstance(entries["version"], int) and entries["version"] > VERSION:
+        raise InputError(
+            f"The study was saved by {entries.get('written_by', 'a newer fatlab')} in format "
+            f"{entries['version']}; this fatlab reads format {VERSION}.",
+            "Open it with a newer fatlab.",
+        )
+    return _Document.model_validate(entries)
+
+
+def _member(archive: zipfile.ZipFile, name: str) -> bytes:
+    if archive.getinfo(name).file_size > _LONGEST_MEMBER:
+        raise ValueError(f"{name} is larger than 1 GB")
+    return archive.read(name)
+
+
+def _text(path: str) -> str:
+    return path.encode(errors="replace").decode()

@@ -1,0 +1,44 @@
+"""The record of who changed what. It only ever grows: an undo is one more entry."""
+
+import getpass
+import uuid
+from collections.abc import Sequence
+from datetime import datetime
+from typing import Literal
+
+from fatlab.card.record import Identity
+from fatlab.laws.record import Record
+
+Via = Literal["window", "script"]
+
+
+class Entry(Record):
+    when: str
+    """ISO 8601, with the offset of the local time."""
+    who: str
+    """The name of the user's account."""
+    via: Via
+    what: str
+    token: str
+    """Tells it from a like entry in another copy of the study."""
+    approval: Identity | None = None
+
+    @classmethod
+    def now(cls, what: str, via: Via, approval: Identity | None = None) -> "Entry":
+        when = datetime.now().astimezone().isoformat(timespec="seconds")
+        token = uuid.uuid4().hex[:12]
+        return cls(when=when, who=account(), via=via, what=what, token=token, approval=approval)
+
+    def __str__(self) -> str:
+        return f"{self.what} ({self.who}, {self.when[:16].replace('T', ' ')})"
+
+
+def account() -> str:
+    try:
+        return getpass.getuser()
+    except (ImportError, KeyError, OSError):
+        return "unknown"
+
+
+def approvals(history: Sequence[Entry]) -> list[Identity]:
+    return [entry.approval for entry in history if entry.approval]

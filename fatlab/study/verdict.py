@@ -1,0 +1,27 @@
+"""Whether a test is good, in a word and a reason."""
+
+from fatlab.reduce.specimen import Specimen, Subject
+
+GOOD, CHECK, LEFT_OUT = "Good", "Check", "Left out"
+
+
+def verdict(subject: Subject, exclusion: str | None) -> tuple[str, str]:
+    if exclusion:
+        return LEFT_OUT, exclusion
+    doubts = [] if subject.status == "valid" else [f"marked {subject.status}"]
+    if isinstance(subject, Specimen):
+        doubts += subject.flags
+        cyclic = subject.history.cycle.size and not subject.variable_amplitude
+        doubts += ["no life"] if subject.life is None and cyclic else []
+        doubts += [] if subject.life_confirmed else ["life unconfirmed"]
+        topics = {subject.basis.topics.get(text) for text in subject.warnings}
+        doubts += (
+            ["life in doubt"]
+            if "life" in topics and subject.life_confirmed and subject.life
+            else []
+        )
+        doubts += ["no loop near mid-life"] if "midlife" in topics else []
+        doubts += ["no modulus"] if "modulus" in topics else []
+    if doubts:
+        return CHECK, ", ".join(doubts)
+    return GOOD, "see its notes" if subject.warnings else ""
