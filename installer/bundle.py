@@ -86,7 +86,8 @@ def add_python(
         targets = {name: target for name in package["files"] if (target := place(Path(name)))}
         for name, target in targets.items():
             target.parent.mkdir(parents=True, exist_ok=True)
-            shutil.copy(prefix / name, target)
+            # The installed file would look for its settings in `prefix`, which anyone can recreate.
+            shutil.copy(Path(package["extracted_package_dir"], name), target)
         if targets:
             found.append(notices.of_conda_package(package))
     return found

@@ -9,6 +9,7 @@ from typing import Any
 
 _GNU_TEXTS = Path("/usr/share/common-licenses")
 _LICENCE_FILE = re.compile(r"(?i)\.dist-info/licenses/|(^|/)(licen[cs]e|copying|notice)[^/]*$")
+_SOURCE = re.compile(r"(?i)source|repository|code|github")
 _NOT_TEXT = {".py", ".pyc", ".docx", ".rtf"}
 _PREFACE = """\
 fatlab is under the MIT licence (LICENSE.txt). This bundle also holds the software below, each
@@ -44,13 +45,13 @@ def of_wheel(wheel: Distribution) -> Notice:
     stated = str(facts.get("license_expression") or facts.get("license") or "")
     classes = [c.split(" :: ")[-1] for c in facts.get("classifier", ()) if c.startswith("License")]
     is_name = 0 < len(stated) < 100
-    links = [link.split(", ")[-1] for link in facts.get("project_url", ())]
+    links = sorted(facts.get("project_url", ()), key=lambda link: not _SOURCE.match(link))
     files = [Path(f.locate()) for f in wheel.files or () if _LICENCE_FILE.search(f.as_posix())]
     return Notice(
         wheel.name,
         wheel.version,
         stated if is_name else ", ".join(classes) or "see its text",
-        str(facts.get("home_page") or next(iter(links), "")),
+        (links[0].split(",")[-1] if links else str(facts.get("home_page", ""))).strip(),
         _texts(files) or (() if is_name or not stated else (stated,)),
     )
 

@@ -1,6 +1,6 @@
 """Install, use and uninstall the Windows installer under Wine 10 or newer.
 
-Needs a display, xdotool and ImageMagick: xvfb-run python3 installer/try_windows.py SETUP.exe
+Needs a display, xdotool, ImageMagick and MinGW's gcc.
 """
 
 import argparse
@@ -15,12 +15,19 @@ from collections.abc import Callable
 from pathlib import Path
 
 FOLDER = "Prüf labor 試験"
+EXAMPLES = f"{FOLDER}/fatlab/runtime/Lib/site-packages/fatlab/data_examples"
 APPS_KEY = r"HKCU\Software\Microsoft\Windows\CurrentVersion\Uninstall\fatlab"
 TYPE_KEY = r"HKCU\Software\Classes\.fatlab"
+STAND_INS = {
+    # Qt links to ICU. Wine aborts if one of the missing functions is ever called.
+    "icuuc.dll": "",
+    # Qt asks for the screen's colour profile, and is told that there is none.
+    "mscms.dll": "void *OpenColorProfileW(void) { return 0; }",
+}
 
 
 class Wine:
-    """A fresh Windows 10, mended in two places where Wine lacks a part of it."""
+    """A fresh Windows 10, mended in three places where Wine lacks a part of it."""
 
     def __init__(self, prefix: Path) -> None:
         self.drive = prefix / "drive_c"
@@ -29,13 +36,13 @@ class Wine:
             "WINEPREFIX": str(prefix),
             "WINEDEBUG": "-all",
             # numpy needs complex functions that only Microsoft's C library, in the bundle, has.
-            "WINEDLLOVERRIDES": "ucrtbase=n,b;mscoree,mshtml=;winemenubuilder.exe=",
+            "WINEDLLOVERRIDES": "ucrtbase,mscms=n,b;mscoree,mshtml=;winemenubuilder.exe=",
         }
         self.run("wineboot", "--init")
-        # Qt links to Windows's ICU. Any library stands in: Wine aborts if ICU is ever called.
-        system = self.drive / "windows" / "system32"
-        stand_in = (system / "normaliz.dll").read_bytes().replace(b"Wine builtin DLL", bytes(16))
-        (system / "icuuc.dll").write_bytes(stand_in)
+        for name, source in STAND_INS.items():
+            library = self.drive / "windows" / "system32" / name
+            compiler = ("x86_64-w64-mingw32-gcc", "-shared", "-x", "c", "-", "-o", str(library))
+            subprocess.run(compiler, input=source, text=True, check=True)
 
     def start(self, *command: str | Path) -> subprocess.Popen[bytes]:
         quiet = subprocess.DEVNULL
@@ -82,47 +89,56 @@ def has_window(title: str) -> bool:
     return subprocess.call(search, stdout=subprocess.DEVNULL) == 0
 
 
-def install(wine: Wine, setup: Path) -> tuple[int, str]:
+def install(wine: Wine, setup: Path) -> None:
+    """In the usual folder, since Wine's shortcuts cannot hold non-Latin letters."""
+    status, _ = wine.run(setup, "/S")
+    expect("it installs silently, and passes its self-test", status == 0, status)
+    (menu,) = wine.drive.glob("users/*/AppData/**/Start Menu/Programs/fatlab")
+    wine.start("start", "/unix", menu / "fatlab.lnk")
+    expect("the Start menu's entry opens the window", soon(lambda: has_window("^fatlab$")))
+    expect("the installer refuses while that is open", wine.run(setup, "/S")[0] == 2)
+    wine.end()
+
+
+def move(wine: Wine, setup: Path) -> None:
     """NSIS wants its last argument unquoted, so that is passed word by word."""
-    return wine.run(setup, "/S", *rf"/D=C:\{FOLDER}\fatlab".split())
+    (usual,) = wine.drive.glob("users/*/AppData/Local/Programs/fatlab")
+    status, _ = wine.run(setup, "/S", *rf"/D=C:\{FOLDER}\fatlab".split())
+    expect(f"it installs under '{FOLDER}'", status == 0, status)
+    expect("  and removes the older copy", not usual.exists(), list(usual.rglob("*"))[:20])
 
 
-def use(wine: Wine, home: Path) -> None:
-    def fatlab(*arguments: str) -> str:
-        status, output = wine.run(home / "fatlab.exe", *arguments)
-        expect(f"fatlab {' '.join(arguments)}", status == 0, output)
-        expect("  compiled nothing", "Compiling" not in output)
-        return output
+def use(wine: Wine) -> None:
+    def fatlab(*arguments: str) -> None:
+        status, output = wine.run(wine.drive / FOLDER / "fatlab" / "fatlab.exe", *arguments)
+        claim = f"fatlab {arguments[0]} writes {Path(arguments[-1]).name}, and compiles nothing"
+        expect(claim, status == 0 and "Compiling" not in output, output)
 
     shutil.rmtree(next(wine.drive.glob("users/*/AppData/Local/fatlab/Cache")))
-    output = fatlab("demo", "-o", FOLDER)
-    card = json.loads((home.parent / "card.json").read_bytes())
-    expect(f"  wrote a card of {len(card['fits'])} fits", card["fits"], output)
+    fatlab("demo", "-o", FOLDER)
+    card = json.loads((wine.drive / FOLDER / "card.json").read_bytes())
+    expect(f"  the card has {len(card['fits'])} fits", card["fits"])
     fatlab("selftest", "-o", f"{FOLDER}/fatlab/record.txt")
-    examples = f"{FOLDER}/fatlab/runtime/Lib/site-packages/fatlab/data_examples"
-    fatlab("card", f"{examples}/synthetic-steel", "-o", f"{examples}/mine.xlsx")
+    fatlab("card", f"{EXAMPLES}/synthetic-steel", "-o", f"{EXAMPLES}/report.pdf")
+    fatlab("card", f"{EXAMPLES}/synthetic-steel", "-o", f"{FOLDER}/steel.fatlab")
 
 
-def open_window(wine: Wine, setup: Path, picture: Path) -> None:
-    (shortcut,) = wine.drive.glob("users/*/AppData/**/Start Menu/Programs/fatlab/fatlab.lnk")
-    wine.start("start", "/unix", shortcut)
-    expect("the Start menu's entry opens the window", soon(lambda: has_window("^fatlab$")))
-    expect("the installer refuses while it is open", install(wine, setup)[0] == 2)
-    wine.end()
-    wine.start(wine.drive / FOLDER / "fatlab/runtime/pythonw.exe", "-m", "fatlab", "demo")
-    expect("the window opens the example", soon(lambda: has_window("steel")))
-    time.sleep(5)
+def open_study(wine: Wine, picture: Path) -> None:
+    wine.start("start", "/unix", wine.drive / FOLDER / "steel.fatlab")
+    expect("a study opens by its file type", soon(lambda: has_window("steel.*fatlab")))
+    time.sleep(10)
     subprocess.call(["import", "-window", "root", picture])
     wine.end()
 
 
-def uninstall(wine: Wine, home: Path) -> None:
+def uninstall(wine: Wine) -> None:
+    home = wine.drive / FOLDER / "fatlab"
     wine.run(home / "uninstall.exe", "/S")
-    expect("it is out of the registry", soon(lambda: wine.run("reg", "query", APPS_KEY)[0]))
-    expect("  and so is the file type", wine.run("reg", "query", TYPE_KEY)[0])
-    expect("it is out of the Start menu", not list(wine.drive.glob("users/**/fatlab*.lnk")))
+    expect("it uninstalls silently", soon(lambda: wine.run("reg", "query", APPS_KEY)[0]))
+    expect("  with its file type", wine.run("reg", "query", TYPE_KEY)[0])
+    expect("  and its menu entries", not list(wine.drive.glob("users/**/fatlab*.lnk")))
     left = sorted(path.name for path in home.rglob("*") if path.is_file())
-    expect("the user's files alone are left", left == ["mine.xlsx", "record.txt"], left)
+    expect("  and leaves the user's files alone", left == ["record.txt", "report.pdf"], left)
 
 
 def main() -> None:
@@ -132,14 +148,11 @@ def main() -> None:
     with tempfile.TemporaryDirectory(prefix="fatlab-wine-") as prefix:
         wine = Wine(Path(prefix))
         try:
-            home = wine.drive / FOLDER / "fatlab"
-            status, output = install(wine, setup)
-            expect("it installs silently, and passes its self-test", status == 0, (status, output))
-            (old := home / "runtime" / "Lib" / "__pycache__" / "old.pyc").touch()
-            expect("it replaces itself", install(wine, setup)[0] == 0 and not old.exists())
-            use(wine, home)
-            open_window(wine, setup, setup.with_suffix(".png"))
-            uninstall(wine, home)
+            install(wine, setup)
+            move(wine, setup)
+            use(wine)
+            open_study(wine, setup.with_suffix(".png"))
+            uninstall(wine)
         finally:
             wine.end()
 

@@ -36,8 +36,12 @@ def main() -> None:
     try:
         app(prog_name="fatlab")
     except InputError as error:
-        streams.show_error(harmless(str(error)))
+        print(f"Error: {harmless(str(error))}", file=sys.stderr)
+        streams.alert(harmless(str(error)))
         sys.exit(1)
+    except Exception as fault:
+        streams.alert(f"fatlab met a fault of its own ({fault!r}). Please report it.")
+        raise
     finally:
         stop_notifying()
 

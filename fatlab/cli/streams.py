@@ -24,12 +24,12 @@ def prepare() -> None:
             stream.reconfigure(errors="spelt")
 
 
-def show_error(message: str) -> None:
-    print(f"Error: {message}", file=sys.stderr)
+def alert(message: str) -> None:
+    """Show a last message in a box, where there is no console to read it on."""
     if sys.platform == "win32" and sys.__stderr__ is None:
         import ctypes
 
-        ctypes.windll.user32.MessageBoxW(None, message, "fatlab", 0x10)
+        ctypes.windll.user32.MessageBoxW(None, f"{message}\n\n{sys.stderr.name}", "fatlab", 0x10)
 
 
 def _use_a_log() -> None:

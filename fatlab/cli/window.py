@@ -31,8 +31,8 @@ def open_window(paths: Sequence[Path], options: object = None) -> int:
         )
     try:
         (entry,) = set(entry_points(group="fatlab.window", name="main"))
-        run = entry.load()
         _prepare_platform()
+        run = entry.load()
     except (ImportError, OSError, ValueError) as error:
         raise InputError(
             f"The window cannot be loaded ({error}).",
@@ -43,12 +43,14 @@ def open_window(paths: Sequence[Path], options: object = None) -> int:
 
 def _prepare_platform() -> None:
     import ctypes
+    from importlib.util import find_spec
 
     if sys.platform == "win32":  # else the task bar shows Python's icon
         ctypes.windll.shell32.SetCurrentProcessExplicitAppUserModelID("fatlab")
-    usual = "wayland" if os.environ.get("WAYLAND_DISPLAY") else "xcb"
-    if sys.platform == "linux" and (os.environ.get("QT_QPA_PLATFORM") or usual) == "xcb":
-        # Qt aborts where this lacks a library, and often names the wrong one.
-        plugin = Path(sys.modules["PySide6"].__path__[0], "Qt/plugins/platforms/libqxcb.so")
-        if plugin.exists():
-            ctypes.CDLL(str(plugin))
+    elif sys.platform == "linux" and (qt := find_spec("PySide6")) and qt.origin:
+        # Where a system library is missing, Qt aborts or blames another. This names it.
+        usual = "wayland" if os.environ.get("WAYLAND_DISPLAY") else "xcb"
+        on_x11 = (os.environ.get("QT_QPA_PLATFORM") or usual) == "xcb"
+        part = "plugins/platforms/libqxcb.so" if on_x11 else "lib/libQt6Gui.so.6"
+        if (library := Path(qt.origin).parent / "Qt" / part).exists():
+            ctypes.CDLL(str(library))
