@@ -12,7 +12,14 @@ import sys
 import environment
 import qt_libraries
 
-LIBRARIES = ("ansys-dyna-core==0.12.1", "neml==1.5.4", "openseespy==3.7.1.2", "pylife==2.3.1")
+LIBRARIES = (
+    "ansys-dyna-core==0.12.1",
+    "ansys-materials-manager==0.4.0",
+    "ansys-units==0.15.0",
+    "neml==1.5.4",
+    "openseespy==3.7.1.2",
+    "pylife==2.3.1",
+)
 PROGRAMS = {"solvers": ("calculix=2.23", "mfront=5.1.0"), "code-aster": ("code-aster=18.1.8",)}
 """By their folder in `.venv`."""
 

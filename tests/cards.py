@@ -22,3 +22,17 @@ def card(*fits, **material):
     return Card.model_validate(
         {"format": "fatlab-card", "version": 1, "material": material, "fits": fits}
     )
+
+
+def chaboche(*pairs, **others):
+    values = {"E": 174000, "sigma_y": 102}
+    for index, (C, gamma) in enumerate(pairs, start=1):
+        values |= {f"C{index}": C, f"gamma{index}": gamma}
+    return values | others
+
+
+FIVE = chaboche((90000, 2000), (30000, 500), (9000, 120), (3000, 30), (800, 0), Q=-25, b=8)
+VISCOUS = CASE_B | {"K_v": 150, "n_v": 5}
+HOT = chaboche((40000, 450), (3000, 60), E=140000, sigma_y=70, Q=15, b=20)
+BETWEEN = {name: (CASE_B[name] + HOT[name]) / 2 for name in HOT}
+TABLE = (fit(CASE_B, temperature=20), fit(HOT, temperature=600))

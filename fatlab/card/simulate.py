@@ -1,6 +1,7 @@
 """A card's response to a history of strain or of stress."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -82,7 +83,7 @@ def run(fit: Fit, control: str, history: ArrayLike | None, time: ArrayLike | Non
             f"Point {bad[0] + 1} has a blank or an impossible {control}.", "Check it and its unit."
         )
     if fit.model == _CURVE:
-        answer = masing.respond(load, _modulus(fit), fit.values["K"], fit.values["n"], by_stress)
+        answer = masing.respond(load, modulus_of(fit), fit.values["K"], fit.values["n"], by_stress)
     else:
         clock = _clock(time, load) if "K_v" in fit.parameters else None
         answer = respond(load, vector(fit.values), clock, by_stress=by_stress)[0]
@@ -96,12 +97,17 @@ def run(fit: Fit, control: str, history: ArrayLike | None, time: ArrayLike | Non
     return Response(strain, stress, tuple(_doubts(fit, strain, stress, by_stress)))
 
 
-def _modulus(fit: Fit) -> float:
-    if (modulus := (fit.derived | fit.parameters).get("E")) is None:
+def stated_values(fit: Fit) -> dict[str, float]:
+    """Its parameters, and the modulus of a law that has it only beside them."""
+    return {name: p.value for name, p in fit.derived.items() if name == "E"} | fit.values
+
+
+def modulus_of(fit: Fit) -> float:
+    if (modulus := stated_values(fit).get("E")) is None:
         raise InputError(
             "The cyclic curve has no modulus.", "Fit it with --modulus, or add E to its parameters."
         )
-    return modulus.value
+    return modulus
 
 
 def _clock(time: ArrayLike | None, load: Array) -> Array:
@@ -139,27 +145,46 @@ def temperature_doubts(fit: Fit, temperature: float | None) -> list[str]:
     return [f"The fit states no temperature, so it may not hold at {temperature:g} °C."]
 
 
-def chosen_fit(card: Card, model: str | None, temperature: float | None) -> Fit:
-    """The cyclic curve serves only where it is asked for, or is all that there is."""
-    laws = [name for name, declared in all_models().items() if declared.family == "plasticity"]
-    if not (fits := [fit for fit in card.fits if fit.model in laws]):
-        raise InputError(
-            "The card has no plasticity fit.", f"Use a card with one of: {', '.join(laws)}."
-        )
-    serving = [fit for fit in fits if model in (None, fit.model)]
-    serving = [fit for fit in serving if fit.model != _CURVE] or serving
-    if temperature is not None and any(fit.condition.temperature is not None for fit in serving):
-        serving = [
+def plasticity_fits(card: Card) -> list[Fit]:
+    models = all_models()
+    return [f for f in card.fits if f.model in models and models[f.model].family == "plasticity"]
+
+
+def serving(
+    fits: Sequence[Fit], model: str | None, temperature: float | None, condition: str | None = None
+) -> list[Fit]:
+    """`condition` is a label or a part of one. Where no fit states a temperature, any serves."""
+    found = [fit for fit in fits if model in (None, fit.model)]
+    if temperature is not None and any(fit.condition.temperature is not None for fit in found):
+        found = [
             fit
-            for fit in serving
+            for fit in found
             if fit.condition.temperature is not None
             and abs(fit.condition.temperature - temperature) <= TEMPERATURE_SPAN / 2
         ]
-    if len(serving) != 1:
-        choices = "; ".join(f"{fit.model} at {fit.condition_label}" for fit in serving or fits)
-        cause = "Several fits would serve" if serving else "No fit matches"
+    if condition is None:
+        return found
+    part = re.compile(rf"(?<![\w.]){re.escape(condition)}(?![\w.])", re.IGNORECASE)
+    whole = [fit for fit in found if fit.condition_label == condition]
+    return whole or [fit for fit in found if part.search(fit.condition_label)]
+
+
+def chosen_fit(
+    card: Card, model: str | None, temperature: float | None, condition: str | None = None
+) -> Fit:
+    """The cyclic curve serves only where it is asked for, or is all that there is."""
+    if not (fits := plasticity_fits(card)):
+        laws = (name for name, declared in all_models().items() if declared.family == "plasticity")
+        raise InputError(
+            "The card has no plasticity fit.", f"Use a card with one of: {', '.join(laws)}."
+        )
+    laws_first = [fit for fit in fits if fit.model != _CURVE or model == _CURVE] or fits
+    found = serving(laws_first, model, temperature, condition)
+    if len(found) != 1:
+        choices = "; ".join(f"{fit.model} at {fit.condition_label}" for fit in found or fits)
+        cause = "Several fits would serve" if found else "No fit matches"
         raise InputError(
             f"{cause}. The card has: {choices}.",
             "Choose with --model and --temperature, or make a card of one condition.",
         )
-    return serving[0]
+    return found[0]

@@ -17,6 +17,15 @@ _IN_PDF = re.compile(rb"/Keywords ?\((" + _IN_PROPERTIES.pattern + rb")\)")
 _HEAD, _PROPERTIES, _LARGEST_PDF = 400, 1 << 14, 1 << 26
 
 
+def is_solver_input(file: Path) -> bool:
+    """Of the exports, one that is text and no card."""
+    try:
+        with file.open("rb") as stream:
+            return SIGNATURE.encode() in stream.read(_HEAD)
+    except OSError:
+        return False
+
+
 def is_export(file: Path) -> bool:
     """A study is none: it holds work that an export must not replace."""
     try:

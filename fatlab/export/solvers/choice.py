@@ -1,0 +1,116 @@
+"""Which of a card's fits, or which of its tables against temperature, is exported."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from fatlab.card.record import Card
+from fatlab.card.simulate import plasticity_fits, serving, stated_values
+from fatlab.errors import InputError
+from fatlab.export.solvers.request import Request
+from fatlab.export.solvers.target import Target
+from fatlab.laws.catalogue import all_models
+from fatlab.laws.record import Condition, Fit, TemperatureRow, TemperatureTable
+from fatlab.wording import listing
+
+_SEPARATE = (
+    "The rows are separate fits. Between them the stress may be wrong, if their backstresses do "
+    "not correspond."
+)
+
+
+@dataclass(frozen=True)
+class Choice:
+    model: str
+    condition: str
+    fits: Sequence[Fit]
+    """Of a table: the card's own fits at its temperatures."""
+    table: TemperatureTable | None = None
+
+    @classmethod
+    def of(cls, fit: Fit) -> "Choice":
+        return cls(fit.model, fit.condition_label, [fit])
+
+
+def choices(card: Card, target: Target) -> list[Choice]:
+    """All that the target could be given."""
+    if target.lives:
+        return [Choice.of(f) for model in target.lives for f in card.fits if f.model == model]
+    fits = plasticity_fits(card)
+    tables = [] if target.tables == "none" else list(_tables(card, fits))
+    return [*(_of_table(table, fits) for table in tables), *map(Choice.of, fits)]
+
+
+def choose(card: Card, target: Target, request: Request) -> Choice:
+    """Several fits make one choice only as a table that covers them all."""
+    if not (every := choices(card, target)):
+        wanted = " or ".join(target.lives) or "plasticity"
+        raise InputError(
+            f"The card has no {wanted} fit, which {target.title} needs.",
+            "Choose another target; the card's not_fitted says why a model is missing.",
+        )
+    offered = [choice.fits[0] for choice in every if not choice.table]
+    fits = serving(offered, request.model, request.temperature, request.condition)
+    if target.every_fit and fits:
+        return Choice(fits[0].model, "", fits)
+    last_resort = target.lives[1:] or ("ramberg-osgood",)
+    fits = [fit for fit in fits if fit.model not in last_resort] or fits
+    tables = [
+        choice
+        for choice in every
+        if choice.table and request.temperature is None and request.model in (None, choice.model)
+    ]
+    named = [choice for choice in tables if choice.condition == request.condition]
+    covering = [c for c in tables if len(fits) > 1 and all(fit in c.fits for fit in fits)]
+    if len(found := named or covering or list(map(Choice.of, fits))) == 1:
+        return found[0]
+    if request.model in all_models() and target.lives and request.model not in target.lives:
+        raise InputError(
+            f"{target.title} cannot hold the {request.model} law.", f"Use {listing(target.lives)}."
+        )
+    shown = "; ".join(f"{choice.model} at {choice.condition}" for choice in found or every)
+    one = "" if target.tables != "none" else f" {target.title} takes one temperature."
+    several = len({fit.condition.temperature for fit in fits}) > 1
+    raise InputError(
+        f"{'Several fits would serve' if found else 'No fit matches'}. The card has: {shown}."
+        + (one if several else ""),
+        "Choose with --model, --temperature or --condition.",
+    )
+
+
+def _tables(card: Card, fits: Sequence[Fit]) -> Iterator[TemperatureTable]:
+    """The card's own; for a law that has none, as on a card typed by hand, its fits in a row."""
+    stated = [table for table in card.temperature_tables if table.model in all_models()]
+    yield from (table for table in stated if len(table.rows) > 1)
+    groups: dict[tuple[str, bool, Condition], list[Fit]] = defaultdict(list)
+    for fit in fits:
+        if fit.condition.temperature is not None and all(t.model != fit.model for t in stated):
+            others = fit.condition.model_copy(update={"temperature": None})
+            groups[fit.model, "K_v" in fit.parameters, others].append(fit)
+    for (model, _, condition), group in groups.items():
+        rows = {fit.condition.temperature or 0: stated_values(fit) for fit in group}
+        if 1 < len(rows) == len(group):
+            yield TemperatureTable(
+                model=model,
+                condition=condition,
+                rows=tuple(
+                    TemperatureRow(temperature=at, values=rows[at], rmse=0, own_rmse=0)
+                    for at in sorted(rows)
+                ),
+                warnings=(_SEPARATE,),
+            )
+
+
+def _of_table(table: TemperatureTable, fits: Sequence[Fit]) -> Choice:
+    temperatures = [row.temperature for row in table.rows]
+    shared = {(name, value) for name, value in table.condition if value is not None}
+    own = [
+        fit
+        for fit in fits
+        if fit.model == table.model
+        and fit.condition.temperature in temperatures
+        and shared <= set(fit.condition)
+    ]
+    label = f"{min(temperatures):g} to {max(temperatures):g} °C"
+    label += f", {table.condition.label}" if table.condition.is_stated else ""
+    return Choice(table.model, label, own, table)

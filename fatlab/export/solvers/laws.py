@@ -1,0 +1,180 @@
+"""A chosen law in the one form that the targets write, and as much of it as a target holds."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fatlab.card.record import Card
+from fatlab.card.simulate import modulus_of, stated_values
+from fatlab.errors import InputError
+from fatlab.export.solvers import refit
+from fatlab.export.solvers.choice import Choice
+from fatlab.export.solvers.request import Request
+from fatlab.export.solvers.target import Law, Target, backstresses
+from fatlab.laws.plasticity import FIRST_C
+from fatlab.laws.quantities import PLASTIC_STRAIN_AMPLITUDE, STRAIN_AMPLITUDE, STRESS_AMPLITUDE
+from fatlab.laws.record import Fit
+from fatlab.laws.response import slot_of, vector
+from fatlab.wording import count, listing, number
+
+_LEAST_REACH = 0.004
+_FOR_A_CURVE = 3
+"""Backstresses that stand for a cyclic curve."""
+_FAR = 0.05
+
+
+@dataclass(frozen=True)
+class Laws:
+    rows: Sequence[Law]
+    temperatures: Sequence[float | None]
+    """°C"""
+    reach: float
+    """The largest strain amplitude tested; where none is stated, one that yields."""
+    rate: float | None
+    """1/s"""
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
+def laws_for(card: Card, choice: Choice, target: Target, request: Request) -> Laws:
+    if choice.table:
+        rows = sorted(choice.table.rows, key=lambda row: row.temperature)
+        stated = [row.values for row in rows]
+        temperatures: list[float | None] = [row.temperature for row in rows]
+    else:
+        own = choice.fits[0].condition.temperature
+        stated = [stated_values(choice.fits[0])]
+        temperatures = [request.temperature if own is None else own]
+    notes: list[str] = []
+    if "K" in stated[0]:
+        for fit in choice.fits:
+            modulus_of(fit)
+        plain = [{name: values[name] for name in ("E", "K", "n")} for values in stated]
+    else:
+        plain = _acting(stated, notes)
+    tested = max(map(_tested, choice.fits), default=0)
+    yields = max(2.5 * law.get("sigma_y", law.get("K", 0) / 2) / law["E"] for law in plain)
+    reach = float(f"{tested or max(_LEAST_REACH, yields):.3g}")
+    laws = Laws(plain, temperatures, reach, request.strain_rate or _rate(card, choice.fits))
+    warnings = [*_softening(laws)]
+    for text, is_far in _against_own_fits(laws, choice):
+        (warnings if is_far else notes).append(text)
+    laws = replace(laws, notes=tuple(notes), warnings=tuple(warnings))
+    if not (excess := list(_excess(plain[0], target))):
+        return laws
+    if not request.refit:
+        raise InputError(
+            f"{target.title} cannot hold this law: {listing(excess)}.",
+            "Choose another target, or refit the law to what it can hold (--refit).",
+        )
+    return _refitted(laws, target, listing(excess))
+
+
+def _acting(stated: Sequence[Law], notes: list[str]) -> list[dict[str, float]]:
+    """With the same names at every temperature, and without terms that are zero at all."""
+    vectors = [vector(values) for values in stated]
+    size = max(law.size for law in vectors)
+    table = np.array([np.pad(law, (0, size - law.size)) for law in vectors])
+    slots = {name: slot_of(name) for name in ("E", "sigma_y")}
+    acting = [c for c in range(FIRST_C, size, 2) if table[:, c].any()] or [FIRST_C]
+    for index, c in enumerate(acting, start=1):
+        slots |= {f"C{index}": c, f"gamma{index}": c + 1}
+    if idle := (size - FIRST_C) // 2 - len(acting):
+        notes.append(f"Left out, as C = 0 has no effect: {count(idle, 'backstress')}.")
+    for names in (("Q", "b"), ("K_v", "n_v")):
+        if table[:, list(map(slot_of, names))].prod(axis=1).any():
+            slots |= {name: slot_of(name) for name in names}
+        elif any(names[0] in values for values in stated):
+            notes.append(f"Left out, as their term is zero: {listing(names)}.")
+    return [{name: float(row[slot]) for name, slot in slots.items()} for row in table]
+
+
+def _tested(fit: Fit) -> float:
+    def most(name: str) -> float:
+        return fit.valid_range.get(name, (0, 0))[1]
+
+    elastic = most(STRESS_AMPLITUDE.name) / modulus_of(fit)
+    return most(STRAIN_AMPLITUDE.name) or most(PLASTIC_STRAIN_AMPLITUDE.name) + elastic
+
+
+def _rate(card: Card, fits: Sequence[Fit]) -> float | None:
+    """The middle one of the tests behind the fits."""
+    used = {points.specimen for fit in fits for points in fit.points}
+    rates = [fit.condition.strain_rate for fit in fits]
+    rates += [s.strain_rate for s in card.specimens if s.name in used]
+    known = sorted(filter(None, rates))
+    return known[len(known) // 2] if known else None
+
+
+def _softening(laws: Laws) -> Iterator[str]:
+    ends = [
+        -math.log(1 + law["sigma_y"] / law["Q"]) / law["b"]
+        for law in laws.rows
+        if law.get("b") and law["Q"] < -law["sigma_y"]
+    ]
+    if ends:
+        yield (
+            f"The yield stress falls to zero at a cumulated plastic strain of {number(min(ends))}. "
+            "fatlab holds it there and the solver does not: stay below that strain."
+        )
+
+
+def _against_own_fits(laws: Laws, choice: Choice) -> Iterator[tuple[str, bool]]:
+    """`simulate` uses a temperature's own fit, from which its row of the table may differ."""
+    gaps = [
+        refit.error(stated_values(fit), law, laws.reach, laws.rate or 1e-3)[0]
+        for fit in (choice.fits if choice.table else ())
+        for law, temperature in zip(laws.rows, laws.temperatures, strict=True)
+        if fit.condition.temperature == temperature
+    ]
+    if (gap := max(gaps, default=0)) > 1e-6:
+        yield (
+            f"The rows differ from each temperature's own fit by up to {_percent(gap)} of the peak "
+            "stress. Choose a temperature to export its own fit.",
+            gap > _FAR,
+        )
+
+
+def _excess(law: Law, target: Target) -> Iterator[str]:
+    most, has = target.most_backstresses, len(backstresses(law))
+    if "K" in law and not target.monotonic:
+        yield "it is a cyclic curve, not an incremental law"
+    if most and has > most:
+        yield f"it has {has} backstresses, and the card takes {most}"
+    if "K_v" in law and not target.viscous:
+        yield "it has a viscous overstress, and the card takes none"
+
+
+def _refitted(laws: Laws, target: Target, why: str) -> Laws:
+    viscous = "K_v" in laws.rows[0]
+    if viscous and laws.rate is None:
+        raise InputError(
+            "A viscous law is refitted at one strain rate, and the card states none.",
+            "Give it in 1/s (--strain-rate).",
+        )
+    has = len(backstresses(laws.rows[0])) or _FOR_A_CURVE
+    wanted, rate = min(has, target.most_backstresses or has), laws.rate or 1.0
+    rows: list[Law] = []
+    for law in laws.rows:
+        near = rows[-1] if rows else None
+        rows.append(refit.smaller(law, wanted, target.viscous, laws.reach, rate, near))
+    pairs = zip(laws.rows, rows, strict=True)
+    most, rms = np.max([refit.error(old, new, laws.reach, rate) for old, new in pairs], axis=0)
+    at_rate = f" at {rate:g} /s" if viscous else ""
+    warning = (
+        f"Refitted, as {target.title} cannot hold the card's law: {why}. This one has "
+        f"{count(wanted, 'backstress')}. On loops of up to ±{100 * laws.reach:g} %{at_rate} its "
+        f"stress is off by at most {_percent(most)} of the peak (RMS {_percent(rms)})."
+        + (
+            " It holds at no other rate, and does not relax."
+            if viscous and not target.viscous
+            else ""
+        )
+    )
+    return replace(laws, rows=rows, warnings=(warning, *laws.warnings))
+
+
+def _percent(share: float) -> str:
+    return f"{number(max(100 * share, 0.01), digits=2)} %"

@@ -1,0 +1,90 @@
+"""Fit a law with fewer terms to the loops of another."""
+
+import numpy as np
+
+from fatlab.export.solvers.target import Law, backstresses
+from fatlab.laws import masing
+from fatlab.laws.response import respond, vector
+from fatlab.units import Array
+
+_SHARES = (1, 0.6, 0.3)
+"""Of the largest amplitude."""
+_CYCLES, _QUARTER = 3, 25
+
+
+def stress_along(law: Law, strain: Array, time: Array) -> Array:
+    """Of untested material, in MPa."""
+    if "K" in law:
+        return masing.respond(strain, float(law["E"]), float(law["K"]), float(law["n"]), False)
+    return respond(strain, vector(law), time)[0]
+
+
+def triangle(cycles: int, quarter: int) -> Array:
+    """From 0 up to 1, then `cycles` times down to −1 and back, in `quarter` steps for each 1."""
+    corners = np.array([0, *range(1, 4 * cycles + 2, 2)]) * quarter
+    return np.interp(np.arange(corners[-1] + 1), corners, [0, 1, *[-1, 1] * cycles])
+
+
+def _loops(law: Law, reach: float, rate: float, settled: bool) -> Array:
+    """A cyclic curve tells only of the `settled` loop; another law is followed from the start."""
+    shape = triangle(_CYCLES, _QUARTER)
+    stresses = [
+        stress_along(
+            law, share * reach * shape, np.arange(shape.size) * share * reach / _QUARTER / rate
+        )
+        for share in _SHARES
+    ]
+    return np.concatenate([stress[-4 * _QUARTER if settled else 0 :] for stress in stresses])
+
+
+def error(law: Law, other: Law, reach: float, rate: float) -> tuple[float, float]:
+    """The greatest and the RMS difference of stress, as shares of the peak of `law`."""
+    wanted, found = (_loops(each, reach, rate, "K" in law) for each in (law, other))
+    difference = (found - wanted) / np.abs(wanted).max()
+    return float(np.abs(difference).max()), float(np.sqrt(np.mean(difference**2)))
+
+
+def smaller(
+    law: Law, count: int, viscous: bool, reach: float, rate: float, near: Law | None = None
+) -> Law:
+    """With `count` backstresses. E and the Voce term stay, and the overstress if it may.
+
+    Starting from `near`, the law of the next temperature, keeps each backstress in its place.
+    """
+    from scipy.optimize import least_squares
+
+    kept = {n: law[n] for n in ("Q", "b", *(("K_v", "n_v") if viscous else ())) if n in law}
+    names = ["sigma_y", *(f"{name}{i + 1}" for i in range(count) for name in ("C", "gamma"))]
+    wanted = _loops(law, reach, rate, "K" in law)
+    peak = np.abs(wanted).max()
+
+    def law_at(logs: Array) -> Law:
+        return {"E": law["E"], **dict(zip(names, np.exp(logs).tolist(), strict=True)), **kept}
+
+    def residuals(logs: Array) -> Array:
+        return (_loops(law_at(logs), reach, rate, "K" in law) - wanted) / peak
+
+    starts = [[near[name] for name in names]] if near else []
+    for fastest in () if near else (3, 10, 40):
+        gammas = np.geomspace(fastest, 0.3, count) / reach
+        starts.append([peak / 2, *(x for g in gammas for x in (g * peak / 2 / count, g))])
+    if len(own := backstresses(law)) == count and not near:
+        starts.append([law["sigma_y"], *(x for pair in own for x in pair)])
+    least = max(
+        1e-3 * peak, -1.001 * kept.get("Q", 0) if law.get("sigma_y", 0) > -kept.get("Q", 0) else 0
+    )
+    low = np.log([least, *[1e-6 * law["E"], 1e-3] * count])
+    high = np.log([2 * (peak + least), *[100 * law["E"], 1e5] * count])
+    found = [
+        least_squares(
+            residuals,
+            np.clip(np.log(np.maximum(start, 1e-9)), low, high),
+            bounds=(low, high),
+            max_nfev=80,
+        )
+        for start in starts
+    ]
+    logs = min(found, key=lambda result: result.cost).x
+    pairs = logs[1:].reshape(-1, 2)
+    order = slice(None) if near else np.argsort(-pairs[:, 1])
+    return law_at(np.concatenate([logs[:1], pairs[order].ravel()]))

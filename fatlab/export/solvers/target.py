@@ -1,0 +1,143 @@
+"""What a target declares, and what it is given to write."""
+
+import functools
+import importlib
+import pkgutil
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from fatlab.card.material import Material, PropertyName
+from fatlab.errors import InputError
+from fatlab.export.solvers import targets
+from fatlab.export.solvers.request import System
+from fatlab.laws.record import Fit
+from fatlab.units import Array
+
+Law = Mapping[str, float]
+"""E, sigma_y, C1, gamma1, …; Q and b, and K_v and n_v, where they act. A cyclic curve: E, K, n."""
+Lines = Iterable[str]
+
+EVIDENCE = {
+    "run": "Cards of this form are run by the program itself in fatlab's tests.",
+    "parsed": "Not run: cards of this form were only parsed, by the maker's own reader.",
+    "documents": "Not run: written from the program's documentation. Prove it before you use it.",
+}
+
+
+def backstresses(law: Law) -> list[tuple[float, float]]:
+    """Each C with its gamma."""
+    return [(law[name], law[f"gamma{name[1:]}"]) for name in law if name.startswith("C")]
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A material, with every number in the units of `system` but those of `fits`."""
+
+    name: str
+    """Letters, digits and underscores."""
+    number: int
+    system: System
+    material: Material
+    fits: Sequence[Fit]
+    laws: Sequence[Law] = ()
+    """One, or one a temperature; with `nu` where the target takes it."""
+    temperatures: Sequence[float] = ()
+    """Of a table; else empty."""
+    reach: float = 0.0
+    """The largest strain amplitude tested."""
+    density: float | None = None
+    expansion: float | None = None
+    head: Sequence[str] = ()
+
+    @property
+    def law(self) -> Law:
+        """The first. All have the same names."""
+        return self.laws[0]
+
+    @property
+    def count(self) -> int:
+        return len(backstresses(self.law))
+
+    @property
+    def rows(self) -> list[tuple[Law, list[float]]]:
+        """Each law with its temperature, in a list that is empty unless there is a table."""
+        return [(law, list(self.temperatures[i : i + 1])) for i, law in enumerate(self.laws)]
+
+    def column(self, name: str) -> list[float]:
+        """`saturated` is σy + Q. A term that the law lacks is zero."""
+        if name == "saturated":
+            return [law["sigma_y"] + law.get("Q", 0) for law in self.laws]
+        return [law.get(name, 0) for law in self.laws]
+
+
+@dataclass(frozen=True, eq=False)
+class Proof:
+    """A uniaxial history in equal steps, and the stress to expect, in the entry's units."""
+
+    time: Array
+    strain: Array
+    stress: Array
+    corners: Sequence[int]
+    """The start, and each tip."""
+    temperature: float
+    head: Sequence[str] = ()
+
+    @property
+    def path(self) -> list[tuple[float, float]]:
+        """Time and strain at the corners."""
+        return [(float(self.time[row]), float(self.strain[row])) for row in self.corners]
+
+    @property
+    def steps(self) -> int:
+        return self.time.size - 1
+
+
+@dataclass(frozen=True)
+class Target:
+    name: str
+    title: str
+    suffix: str
+    evidence: Literal["run", "parsed", "documents"] | None
+    write: Callable[[Entry], Lines]
+    usage: str
+    """How to use the file."""
+    deck: Callable[[Entry, Proof], Lines] | None = None
+    """An input that drives the card along the proof's history."""
+    deck_suffix: str = ""
+    """Where it is not that of the card."""
+    deck_usage: str = ""
+    """How to run it: its name is {file}, or {stem} without the suffix. The card's is {card}."""
+    cautions: Callable[[Entry], Lines] = lambda entry: ()
+    units: Callable[[System], System] = lambda asked: asked
+    takes: tuple[PropertyName, ...] = ("poisson", "density", "expansion")
+
+    most_backstresses: int | None = None
+    viscous: bool = False
+    tables: Literal["none", "linear", "other"] = "none"
+    """Whether it takes several temperatures, and interpolates fatlab's own parameters."""
+    monotonic: bool = False
+    """It holds only the cyclic curve."""
+
+    lives: tuple[str, ...] = ()
+    """The models that it takes in place of a plasticity law, the preferred one first."""
+    every_fit: bool = False
+    """It holds all that serve, side by side."""
+
+
+@functools.cache
+def all_targets() -> dict[str, Target]:
+    """Each module of `targets` declares one, as `TARGET`."""
+    found: list[Target] = [
+        importlib.import_module(f"{targets.__name__}.{module.name}").TARGET
+        for module in pkgutil.iter_modules(targets.__path__)
+    ]
+    return {t.name: t for t in sorted(found, key=lambda t: (bool(t.lives), t.name))}
+
+
+def target_named(name: str) -> Target:
+    if (found := all_targets().get(name.casefold().replace("_", "-"))) is None:
+        raise InputError(
+            f"There is no target '{name}'.", f"Use one of: {', '.join(all_targets())}."
+        )
+    return found

@@ -1,0 +1,185 @@
+"""From a card and a request to the text of a target, and to its proof."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import PurePath
+
+from fatlab.card.approval import identity_of, in_words
+from fatlab.card.material import PROPERTIES, PropertyName
+from fatlab.card.record import Card
+from fatlab.card.simulate import temperature_doubts
+from fatlab.errors import InputError
+from fatlab.export import phrases
+from fatlab.export.solvers import proof
+from fatlab.export.solvers.choice import Choice, choose
+from fatlab.export.solvers.laws import Laws, laws_for
+from fatlab.export.solvers.request import Request
+from fatlab.export.solvers.spelling import comments, identifier
+from fatlab.export.solvers.target import EVIDENCE, Entry, Lines, Target, target_named
+from fatlab.export.views import material
+from fatlab.laws.catalogue import model_named, model_of
+from fatlab.laws.record import Fit
+from fatlab.wording import listing
+
+_USUAL_POISSON = 0.3
+_STRESSES = re.compile(r"E|sigma_y|Q|K|K_v|C\d+")
+_BETWEEN = (
+    "Parameters are interpolated linearly between the temperatures. The tests were isothermal: "
+    "solvers differ in how a backstress follows a changing temperature."
+)
+
+
+@dataclass(frozen=True)
+class Export:
+    target: Target
+    entry: Entry
+    laws: Laws | None
+    warnings: Sequence[str]
+
+    @property
+    def text(self) -> str:
+        return _joined(self.target.write(self.entry))
+
+    def proof_files(self, card_file: str) -> dict[str, str]:
+        """By name: the deck, then the stress at each of its steps. Empty if there is no deck."""
+        target, entry = self.target, self.entry
+        if target.deck is None:
+            return {}
+        stem = PurePath(card_file).stem
+        deck = f"{stem}-proof{target.deck_suffix or target.suffix}"
+        usage = target.deck_usage.format(file=deck, stem=f"{stem}-proof", card=card_file)
+        head = [*entry.head[:3], f"Proof of the {target.title} card. {usage}"]
+        if self.laws is None:
+            return {deck: _joined(target.deck(entry, replace(proof.NONE, head=head)))}
+        found = proof.proof_of(self.laws, target, entry.system)
+        words = proof.in_words(found, entry.system, bool(entry.temperatures))
+        found = replace(found, head=[*head, *words])
+        table = [*comments(entry.head[:3:2], "#", 200), *proof.table(found, entry.system)]
+        return {deck: _joined(target.deck(entry, found)), f"{stem}-expected.csv": _joined(table)}
+
+
+def export(card: Card, target_name: str, request: Request) -> Export:
+    target = target_named(target_name)
+    choice, system = choose(card, target, request), target.units(request.system)
+    name = identifier(request.name or card.material.name)
+    entry = Entry(name, request.number, system, card.material, choice.fits)
+    laws, notes, warnings = None, [], []
+    if not target.lives:
+        laws = laws_for(card, choice, target, request)
+        notes, warnings = list(laws.notes), list(laws.warnings)
+        entry = _with_laws(entry, laws, target, request, notes, warnings)
+    warnings += target.cautions(entry)
+    warnings += choice.table.warnings if choice.table else ()
+    for fit in choice.fits:
+        warnings += [*temperature_doubts(fit, request.temperature), *fit.warnings]
+    warnings = list(dict.fromkeys(warnings))
+    head = [
+        material.written_by(card),
+        f"Material: {card.material.name}",
+        in_words(identity_of(card)),
+        *(f"{title}: {text}" for title, text in material.facts(card).rows),
+        f"For {target.title}. {EVIDENCE.get(target.evidence or '', '')}",
+        f"Units: {system.in_words}",
+        *_described(choice),
+        *notes,
+        f"Use: {target.usage}",
+        *(f"Warning: {text}" for text in warnings),
+    ]
+    return Export(target, replace(entry, head=head), laws, warnings)
+
+
+def _joined(lines: Lines) -> str:
+    return "\n".join(lines) + "\n"
+
+
+def _described(choice: Choice) -> Iterator[str]:
+    if choice.table:
+        model = model_named(choice.model)
+        model = model.configured(model.implied({n for r in choice.table.rows for n in r.values}))
+        yield f"Law: {model.title}: {choice.condition}"
+        yield f"Equation: {model.equation}"
+        yield f"{choice.table.method} {_BETWEEN}"
+    for fit in choice.fits:
+        if choice.table:
+            yield f"Own fit at {fit.condition_label}: {phrases.standing(fit)}"
+        else:
+            yield f"Law: {phrases.heading(fit)}"
+            yield f"Equation: {fit.equation or model_of(fit).equation}"
+            yield phrases.standing(fit)
+        if fit.points and (
+            by_hand := [n for n, p in fit.parameters.items() if p.origin == "manual"]
+        ):
+            yield f"Set by hand: {listing(by_hand)}."
+    yield f"Source: {_source(choice.fits)}"
+
+
+def _source(fits: Sequence[Fit]) -> str:
+    sources = [source for fit in fits for source in fit.sources]
+    if not sources:
+        return "the card names no tests."
+    tests = listing(dict.fromkeys(source.specimen for source in sources), most=8)
+    files = listing(dict.fromkeys(source.file for source in sources), most=3)
+    return f"tests {tests}, from {files}. The card has the checksums."
+
+
+def _with_laws(
+    entry: Entry,
+    laws: Laws,
+    target: Target,
+    request: Request,
+    notes: list[str],
+    warnings: list[str],
+) -> Entry:
+    """In the entry's units, with the static properties that the target takes."""
+    system = entry.system
+    rows = [
+        {n: v / system.stress.factor if _STRESSES.fullmatch(n) else v for n, v in law.items()}
+        for law in laws.rows
+    ]
+    stated: dict[PropertyName, list[float | None]] = {
+        name: [
+            request.properties.get(name, entry.material.value(name, t)) for t in laws.temperatures
+        ]
+        for name in target.takes
+    }
+    for row, poisson in zip(rows, stated.get("poisson", ()), strict=False):
+        row["nu"] = _USUAL_POISSON if poisson is None else poisson
+        if row["nu"] >= 0.5:
+            raise InputError("No solver takes a Poisson's ratio of 0.5.", "Give a smaller one.")
+    if None in stated.get("poisson", ()):
+        warnings.append(
+            f"The card gives no Poisson's ratio{_where(laws, stated['poisson'])}, so "
+            f"{_USUAL_POISSON} is ASSUMED. State it on the card, or with --poisson."
+        )
+    density = next(filter(None, stated.get("density", ())), None)  # the mass is the coldest row's
+    expansions = set(stated.get("expansion", [None]))
+    expansion = expansions.pop() if len(expansions) == 1 else None
+    if len(expansions) > 1:
+        notes.append(
+            "The expansion is left out: it changes with temperature, and the card does not say "
+            "whether it is secant or tangent."
+        )
+    written = {"poisson": any(v is not None for v in stated.get("poisson", ()))}
+    written |= {"density": density is not None, "expansion": expansion is not None}
+    notes += [_origin(entry, name, request) for name in target.takes if written[name]]
+    scale = system.temperature
+    return replace(
+        entry,
+        laws=rows,
+        temperatures=[scale.from_internal(t or 0) for t in laws.temperatures if len(rows) > 1],
+        reach=laws.reach,
+        density=density and system.density(density),
+        expansion=expansion and expansion * scale.factor,
+    )
+
+
+def _where(laws: Laws, values: Sequence[float | None]) -> str:
+    lacking = [t for t, value in zip(laws.temperatures, values, strict=True) if value is None]
+    return f" at {listing(f'{t:g}' for t in lacking)} °C" if None not in lacking else ""
+
+
+def _origin(entry: Entry, name: PropertyName, request: Request) -> str:
+    origins = {row.origin for row in entry.material.properties if row.name == name} or {"typed"}
+    given = "given for this export" if name in request.properties else None
+    return f"{PROPERTIES[name].title}: {given or listing(sorted(origins))}."

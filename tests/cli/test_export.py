@@ -1,0 +1,73 @@
+import numpy as np
+import pytest
+from pytest import approx
+
+from fatlab import save_card
+from tests import cards
+
+
+@pytest.fixture(autouse=True)
+def card(tmp_path):
+    typed = cards.card(cards.fit(cards.CASE_B), poisson=None)
+    for suffix in (".json", ".xlsx"):
+        save_card(typed, tmp_path / f"card{suffix}")
+
+
+def test_the_text_alone_is_on_standard_output_from_json_or_workbook(fatlab):
+    run = fatlab("export", "card.json", "--to", "abaqus")
+    assert run.status == 0 and run.out.endswith("102., 40., 10.\n")
+    assert "0.3 is ASSUMED" in run.err
+    assert fatlab("export", "card.xlsx", "--to", "abaqus").out == run.out
+    assert (
+        fatlab("export", "card.json", "--to", "abaqus", "--json").json["texts"]["abaqus"] == run.out
+    )
+
+
+def test_the_expected_stress_is_what_simulate_gives(fatlab, tmp_path):
+    flags = ("--to", "abaqus", "--units", "m-Pa", "--proof")
+    assert fatlab("export", "card.json", *flags, "-o", "m.inp").status == 0
+    assert (tmp_path / "m.inp").read_text() in (tmp_path / "m-proof.inp").read_text()
+    assert "stress 2.048789e+08 Pa" in (tmp_path / "m-proof.inp").read_text()
+    promised = np.loadtxt(tmp_path / "m-expected.csv", delimiter=",", skiprows=3)[:, 2]
+    found = fatlab("simulate", "card.xlsx", "m-expected.csv", "--json").json["stress"]
+    assert found == approx(promised / 1e6, abs=1e-4)
+    assert "*END STEP" in fatlab("export", "card.json", *flags).out
+
+
+def test_several_targets_go_to_a_folder_or_none_does(fatlab, tmp_path):
+    two = ("export", "card.json", "--to", "neml", "--to", "opensees")
+    assert fatlab(*two).status == 2
+    assert fatlab(*two, "--to", "pylife", "-o", "out").status == 1
+    assert not (tmp_path / "out").exists()
+    for _ in range(2):
+        assert fatlab(*two, "-o", "out").status == 0
+    assert sorted(p.name for p in (tmp_path / "out").iterdir()) == [
+        "M_304L_neml.py",
+        "M_304L_opensees.py",
+    ]
+
+
+def test_ansys_to_an_xml_file_is_workbench(fatlab, tmp_path):
+    assert fatlab("export", "card.json", "--to", "ansys", "-o", "m.xml").status == 0
+    assert "Material Constant γ1" in (tmp_path / "m.xml").read_text("utf-8")
+
+
+def test_neither_the_card_nor_a_file_that_was_not_named_is_replaced(fatlab, write):
+    assert "input files" in fatlab("export", "card.json", "--to", "neml", "-o", "card.json").err
+    mine = write("m-proof.py", "mine")
+    assert fatlab("export", "card.json", "--to", "neml", "-o", "m.py", "--proof").status == 1
+    assert mine.read_text() == "mine"
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [
+        ("--to", "nastran"),
+        ("--units", "cgs"),
+        ("--density", "7.85"),
+        ("--poisson", "nan"),
+        ("--number", "0"),
+    ],
+)
+def test_a_wrong_flag_is_wrong_usage(fatlab, flags):
+    assert fatlab("export", "card.json", "--to", "abaqus", *flags, "-o", "x").status == 2

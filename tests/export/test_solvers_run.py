@@ -1,0 +1,291 @@
+"""The exported text, run or parsed by the programs that it is for."""
+
+import importlib.util
+import json
+import re
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from fatlab import simulate
+from fatlab.export.solvers import export_card
+from fatlab.export.solvers.request import Request
+from fatlab.export.solvers.writing import export
+from tests import cards, solvers
+from tests.cards import BETWEEN, CASE_A, CASE_B, FIVE, HOSTILE, TABLE, VISCOUS
+
+pytestmark = pytest.mark.solver
+
+TOLERANCE = 0.002
+MPA = {"mm-MPa": 1, "m-Pa": 1e6, "in-psi": 145.0377377}
+LINEAR = {"E": 200000, "sigma_y": 250, "H": 2000}
+STATIC = [{"name": "density", "value": 7900}, {"name": "expansion", "value": 1.6e-5}]
+
+
+def typed(*fits):
+    return cards.card(*fits, name=HOSTILE, notes=HOSTILE, properties=STATIC)
+
+
+def of(values):
+    return typed(cards.fit(values, "linear-kinematic" if "H" in values else None))
+
+
+def python(folder, name, result, package):
+    """Run a script in a process of its own, and give one of its variables."""
+    solvers.require(package)
+    variables = {}
+    if found := importlib.util.find_spec("openseespylinux"):  # it brings a BLAS, but not a path
+        variables["LD_LIBRARY_PATH"] = str(Path(found.origin).with_name("lib"))
+    code = f"import json, runpy; print('=>', json.dumps(runpy.run_path({name!r})[{result!r}]))"
+    own = variables if package == "openseespy" else {}
+    output = solvers.run(sys.executable, "-c", code, cwd=folder, **own)
+    assert ("is proven" in output) != ("DO NOT AGREE" in output)
+    return json.loads(re.search("=> (.*)", output)[1]), "is proven" in output
+
+
+def opensees(folder):
+    return python(folder, "card-proof.py", "stresses", "openseespy")[0]
+
+
+def neml(folder):
+    return python(folder, "card-proof.py", "stresses", "neml")[0]
+
+
+def mfront(folder):
+    solvers.run("mfront", "--obuild=level0", "--interface=generic", "card.mfront", cwd=folder)
+    solvers.run("mtest", "--verbose=quiet", "card-proof.mtest", cwd=folder)
+    return np.loadtxt(folder / "card-proof.res")[:, 7]
+
+
+def calculix(folder):
+    output = solvers.run("ccx", "card-proof", cwd=folder)
+    assert not re.search(r"\*(WARNING|ERROR)", output), output[:3000]
+    printed = (folder / "card-proof.dat").read_text()
+    return [0, *map(float, re.findall(r"^ +1 +1 +(\S+)", printed, re.MULTILINE))]
+
+
+def code_aster(folder):
+    with (folder / "card-proof.comm").open("a") as deck:
+        deck.write(f"open({str(folder / 'found')!r}, 'w').write(repr(list(map(float, stresses))))")
+    text = (folder / "card-proof.comm").read_text()
+    (folder / "card-proof.comm").write_text(text.replace("\nFIN()\n", "\n") + "\nFIN()\n")
+    solvers.run("run_aster", "card-proof.comm", cwd=folder, folder="code-aster", PYTHONPATH="")
+    return json.loads((folder / "found").read_text())
+
+
+RUNNERS = {
+    "opensees": opensees,
+    "neml": neml,
+    "mfront": mfront,
+    "calculix": calculix,
+    "code-aster": code_aster,
+}
+
+
+def solved(folder, card, target, wrong=None, **options):
+    """Time, strain and the solver's stress in MPa. `wrong` is a text and its replacement."""
+    made = export(card, target, Request(**options))
+    name = f"card{made.target.suffix}"
+    files = {name: made.text} | made.proof_files(name)
+    assert target == "mfront" or made.text in files[f"card-proof{made.target.suffix}"]
+    assert wrong is None or wrong[0] in made.text
+    for name, text in files.items():
+        (folder / name).write_text(text.replace(*wrong) if wrong else text)
+    rows = [line for line in files["card-expected.csv"].splitlines() if line[0].isdigit()]
+    time, strain, promised = np.loadtxt(rows, delimiter=",").T
+    stress = np.array(RUNNERS[target](folder))
+    assert wrong or miss(stress, promised) < TOLERANCE
+    return time, strain, stress / MPA[options.get("units", "mm-MPa")]
+
+
+def miss(found, expected):
+    return np.abs(found - expected).max() / np.abs(expected).max()
+
+
+def cyclic_miss(folder, target, card, same_as=None, **options):
+    time, strain, stress = solved(folder, card, target, **options)
+    assert (np.diff(np.sign(np.diff(strain))) != 0).sum() == 6
+    found = miss(stress, simulate(same_as or card, strain, time=time).stress)
+    print(f"{target}: {100 * found:.3f} % of the peak")
+    return found
+
+
+@pytest.mark.parametrize(
+    ("target", "values", "units"),
+    [
+        *((target, CASE_B, "mm-MPa") for target in ("opensees", "neml", "mfront", "code-aster")),
+        *((target, FIVE, "m-Pa") for target in ("opensees", "neml", "mfront")),
+        *((target, LINEAR, "in-psi") for target in ("opensees", "neml", "code-aster")),
+        *((target, VISCOUS, "in-psi") for target in ("mfront", "code-aster")),
+        ("neml", VISCOUS, "m-Pa"),
+        ("code-aster", CASE_A, "m-Pa"),
+    ],
+)
+def test_the_solver_gives_our_stress(tmp_path, target, values, units):
+    assert cyclic_miss(tmp_path, target, of(values), units=units) < TOLERANCE
+
+
+@pytest.mark.parametrize("target", ["neml", "mfront", "code-aster"])
+def test_the_solver_interpolates_a_table(tmp_path, target):
+    assert cyclic_miss(tmp_path, target, typed(*TABLE), of(BETWEEN), units="in-psi") < TOLERANCE
+
+
+@pytest.mark.parametrize("target", ["opensees", "neml", "code-aster"])
+def test_a_fitted_card_gives_our_stress(tmp_path, steel, target):
+    assert cyclic_miss(tmp_path, target, steel.card()) < TOLERANCE
+
+
+@pytest.mark.parametrize(
+    ("target", "wrong"),
+    [
+        ("opensees", ("60648.", "40432.")),  # 2/3 C
+        ("opensees", ("40., 10.", "142., 10.")),  # sigma_y + Q
+        ("neml", ("60648.", "114.")),  # C/gamma
+        ("neml", ("5000.", "7500.")),  # 3/2 C
+        ("mfront", ("Rinf: 142.", "Rinf: 40.")),
+        ("code-aster", ("R_I=142.", "R_I=40.")),
+    ],
+)
+def test_a_wrong_factor_is_seen(tmp_path, target, wrong):
+    assert cyclic_miss(tmp_path, target, of(CASE_B), wrong=wrong) > 5 * TOLERANCE
+    if target == "opensees":
+        assert not python(tmp_path, "card-proof.py", "stresses", "openseespy")[1]
+
+
+def test_opensees_gives_the_published_peak_of_case_b(tmp_path):
+    _, _, stress = solved(tmp_path, of(CASE_B), "opensees")
+    assert stress[np.argmax(np.diff(stress) < 0)] == approx(204.87885, abs=1e-4)
+
+
+def settled(card, amplitudes):
+    """Our stress amplitude, after cycling until nothing changes."""
+    return np.array([simulate(card, [a, -a] * 3000).stress[-2] for a in amplitudes])
+
+
+@pytest.mark.parametrize(
+    ("card", "same_as", "units"),
+    [
+        (of(CASE_A), None, "mm-MPa"),
+        (of(CASE_B), None, "m-Pa"),
+        (of(LINEAR), None, "mm-MPa"),
+        (typed(*TABLE), of(CASE_B), "in-psi"),
+        (typed(cards.fit({"E": 209800, "K": 1361.6, "n": 0.1041}, "ramberg-osgood")), None, "m-Pa"),
+    ],
+)
+def test_calculix_gives_our_stabilised_amplitude(tmp_path, card, same_as, units):
+    _, strain, stress = solved(tmp_path, card, "calculix", units=units)
+    found = miss(stress[30::10], settled(same_as or card, strain[30::10]))
+    print(f"calculix: {100 * found:.3f} % of the peak")
+    assert found < TOLERANCE
+
+
+def test_calculix_gives_the_published_amplitude_and_sees_a_wrong_factor(tmp_path):
+    assert solved(tmp_path, of(CASE_A), "calculix")[2][-1] == approx(205.19943, rel=1e-3)
+    wrong = solved(tmp_path, of(CASE_A | {"C": 40432}), "calculix")[2][-1]
+    assert wrong != approx(205.19943, rel=5 * TOLERANCE)
+
+
+def test_calculix_takes_the_row_of_its_temperature(tmp_path):
+    _, strain, stress = solved(tmp_path, typed(*TABLE[::-1]), "calculix")
+    deck = tmp_path / "card-proof.inp"
+    deck.write_text(deck.read_text().replace("NALL, 20.", "NALL, 600."))
+    hot = calculix(tmp_path)[-1]
+    assert [stress[-1], hot] == approx(
+        [settled(of(values), strain[-1:])[0] for values in (CASE_B, cards.HOT)], rel=TOLERANCE
+    )
+
+
+def woehler(text):
+    solvers.library("pylife")
+    found = {}
+    exec(text, found)
+    return found["curve"].woehler
+
+
+@pytest.mark.parametrize("units", MPA)
+def test_pylife_predicts_our_lives(steel, units):
+    card = steel.card()
+    (fit,) = (fit for fit in card.fits if fit.model == "sn")
+    curve = woehler(export_card(card, "pylife", units=units))
+    for points in fit.points:
+        (stress,), (life,) = (points.values[n] for n in ("stress_amplitude", "predicted_life"))
+        assert curve.cycles(stress * MPA[units]) == approx(life, rel=1e-6)
+
+
+def test_pylife_has_the_knee_and_the_scatter_and_sees_a_wrong_factor(tmp_path):
+    values = {"A": 6 + 5 * np.log10(200), "B": -5, "s": 0.2, "limit": 200, "limit_s": 0.03}
+    made = export(typed(cards.fit(values, "sn")), "pylife", Request())
+    curve = woehler(made.text)
+    assert curve.cycles([400.0, 199.0]) == approx([31250, np.inf])
+    assert curve.cycles(400.0, failure_probability=0.1) == approx(
+        31250 / 10 ** (1.28155 * 0.2), 1e-4
+    )
+    assert curve.load(1e9, failure_probability=0.1) == approx(200 / 10 ** (1.28155 * 0.03), 1e-4)
+    (deck,) = made.proof_files("card.py").values()
+    for limit, agrees in (("200.", True), ("400.", False)):  # a range for an amplitude
+        found = {}
+        exec(deck.replace('"SD": 200.', f'"SD": {limit}'), found)
+        assert found["agrees"] == agrees
+
+
+def test_pylife_takes_basquins_line_in_cycles():
+    values = {"sigma_f": 900, "b": -0.1, "epsilon_f": 0.3, "c": -0.6}
+    curve = woehler(export_card(typed(cards.fit(values, "strain-life")), "pylife"))
+    assert curve.cycles([450.0, 90.0]) == approx([2**10 / 2, 1e10 / 2])
+
+
+def dyna(text):
+    deck = solvers.library("ansys.dyna.core").Deck()
+    deck.loads(text)
+    assert not deck.string_keywords
+    return {type(keyword).__name__: keyword for keyword in deck.keywords}
+
+
+def dyna_law(text, unit):
+    mat = dyna(text)["Mat153"]
+    pairs = [(getattr(mat, f"hardk{i}") / unit, getattr(mat, f"gamma{i}")) for i in (1, 2, 3)]
+    stresses = {"E": mat.e, "sigma_y": mat.sigy, "Q": mat.hardi / mat.beta}
+    return cards.chaboche(*pairs, b=mat.beta, **{n: v / unit for n, v in stresses.items()})
+
+
+@pytest.mark.parametrize(
+    ("units", "density"), [("mm-MPa", 7.9e-9), ("m-Pa", 7900), ("in-psi", 7.39223e-4)]
+)
+def test_the_lsdyna_card_is_parsed_back(units, density):
+    pairs = ((60648.123, 532.4567), (5000.987, 50.12345), (812.3456, 0.1234567))
+    values = cards.chaboche(*pairs, E=174321.987, Q=-40.123456, b=10.98765)
+    text = export_card(of(values), "lsdyna", units=units, number=7)
+    assert dyna_law(text, MPA[units]) == approx(values, rel=2e-5)
+    mat = dyna(text)["Mat153"]
+    assert (mat.mid, mat.ro, mat.pr, mat.idamage) == approx((7, density, 0.3, 0), rel=1e-5)
+
+
+def test_the_lsdyna_deck_is_parsed_and_a_shifted_field_is_seen():
+    made = export(of(CASE_B), "lsdyna", Request())
+    deck = dyna(made.proof_files("card.k")["card-proof.k"])
+    assert len(deck["Node"].nodes) == 8 and len(deck["ElementSolid"].elements) == 1
+    assert np.log1p(deck["DefineCurve"].curves["o1"][1:3]).tolist() == approx([0.004, -0.004])
+    assert dyna_law(made.text.replace("     5000.", "    5000.1"), 1)["C2"] == 5000.1
+    shifted = made.text.replace("    60648.      532.", "     532.     60648.")
+    assert dyna_law(shifted, 1)["C1"] != approx(CASE_B["C1"], rel=0.1)
+
+
+def test_the_workbench_file_is_parsed_back(tmp_path):
+    reader = solvers.library("ansys.materials.manager.parsers.matml.matml_reader")
+    (tmp_path / "card.xml").write_text(export_card(typed(*TABLE), "ansys-workbench"), "utf-8")
+    (material,) = reader.MatmlReader(tmp_path / "card.xml").convert_matml_materials().values()
+    elastic, density, kinematic, voce = material.models
+    for quantity, unit, values in (
+        (elastic.youngs_modulus, "Pa", [174e9, 140e9]),
+        (density.density, "kg m^-3", [7900, 7900]),
+        (kinematic.yield_stress, "Pa", [102e6, 70e6]),
+        (kinematic.material_constant_c_2, "Pa", [5e9, 3e9]),
+        (kinematic.material_constant_gamma_1, "", [532, 450]),
+        (kinematic.independent_parameters[0].values, "C", [20, 600]),
+        (voce.exponential_coefficient, "Pa", [40e6, 15e6]),
+        (voce.exponential_saturation_parameter, "", [10, 20]),
+    ):
+        assert (quantity.unit, list(quantity.value)) == (unit, approx(values))
