@@ -1,16 +1,21 @@
-"""Geometry of a periodic stress path. A row is (sxx, syy, szz, sxy, syz, sxz) in MPa."""
+"""Geometry of periodic stress paths.
 
-import itertools
+A row is (sxx, syy, szz, sxy, syz, sxz) in MPa and a path is a row an instant. Each function takes
+one path or an array of them. The kernels load on first use, as numba is slow to import.
+"""
+
+import functools
 
 import numpy as np
 
+from fatlab.laws import tensors
+from fatlab.laws.tensors import hydrostatic as hydrostatic
 from fatlab.units import Array
 
 LOAD = ("sigma_a", "sigma_m", "tau_a", "tau_m", "phase")
 """The arguments of `sinusoid`, under the names that tables and records give them."""
 _INSTANTS = 720
-_LATITUDES = 6
-_METRIC = np.sqrt([0.5, 0.5, 0.5, 1, 1, 1])
+_LATITUDES = 16
 
 
 def sinusoid(sigma_a: float, sigma_m: float, tau_a: float, tau_m: float, phase: float) -> Array:
@@ -22,83 +27,84 @@ def sinusoid(sigma_a: float, sigma_m: float, tau_a: float, tau_m: float, phase: 
     return path
 
 
-def hydrostatic(path: Array) -> Array:
-    """p = tr σ / 3 at each instant, in MPa."""
-    return path[:, :3].mean(axis=1)
+def _deviators(paths: Array) -> Array:
+    return tensors.deviator(paths).reshape(-1, paths.shape[-2], 5)
 
 
-def shakedown_centre(path: Array) -> tuple[Array, float]:
-    """Centre z and radius k* (MPa) of the smallest hypersphere round the deviatoric path in √J2."""
-    centre, radius = smallest_ball(_in_j2(path))
-    return centre / _METRIC, radius
+def shakedown(paths: Array) -> tuple[Array, Array, Array]:
+    """z, k* and τ(t) in MPa.
+
+    z and k* are the centre and the radius of the smallest hypersphere round the deviatoric path in
+    √J2. The mesoscopic shear τ is half the spread of the principal values of σ(t) − z.
+    """
+    from fatlab.laws.shear import shake_down
+
+    centres, radii, shear = shake_down(_deviators(paths))
+    each = paths.shape[:-2]
+    centres = tensors.from_deviator(centres).reshape(*each, 6)
+    return centres, radii.reshape(each), shear.reshape(paths.shape[:-1])
 
 
-def _in_j2(path: Array) -> Array:
-    """The deviator, in coordinates whose length is √J2."""
-    deviator = path.copy()
-    deviator[:, :3] -= hydrostatic(path)[:, None]
-    return deviator * _METRIC
+def shakedown_centre(paths: Array) -> tuple[Array, Array]:
+    return shakedown(paths)[:2]
 
 
-def half_chord(path: Array) -> float:
-    """Half the longest chord of the deviatoric path in √J2, in MPa."""
-    points = _in_j2(path - path.mean(axis=0))
-    squares = (points**2).sum(axis=1)
-    return float(np.sqrt(np.max(squares[:, None] + squares - 2 * points @ points.T)) / 2)
+def mesoscopic_shear(paths: Array) -> Array:
+    return shakedown(paths)[2]
 
 
-def rms_shear_amplitude(path: Array) -> float:
+def half_chord(paths: Array) -> Array:
+    """Half the longest chord of the deviatoric path in √J2."""
+    from fatlab.laws.ball import diameters
+
+    return diameters(_deviators(paths)).reshape(paths.shape[:-2]) / 2
+
+
+def stress_range(paths: Array) -> Array:
+    """Δσeq in MPa: the greatest von Mises stress of the difference between two instants."""
+    return 2 * 3**0.5 * half_chord(paths)
+
+
+def strain_range(paths: Array) -> Array:
+    """The greatest √(2/3 δ:δ) in mm/mm, of the deviatoric difference δ between two instants."""
+    return 2 / 3 * stress_range(paths)
+
+
+def rms_shear_amplitude(paths: Array) -> Array:
     """√⟨Ta²⟩ in MPa: √5 times the RMS resolved shear amplitude over all planes and directions.
 
-    The quadrature is exact for sinusoids of one frequency.
+    The quadrature is exact for sinusoids of one frequency. It is laid out in axes that the path
+    itself fixes, so that its small error on other paths does not depend on the user's axes.
     """
-    heights, weights = np.polynomial.legendre.leggauss(_LATITUDES)
+    from fatlab.laws.shear import mean_square_amplitudes
+
+    steps = tensors.from_deviator(tensors.deviator(paths - np.roll(paths, 1, axis=-2)))
+    shapes = tensors.matrix(steps / np.sqrt(tensors.mises(steps) + 1e-30)[..., None])
+    axes = np.linalg.eigh((shapes @ shapes).sum(axis=-3))[1]
+    turned = _deviators(tensors.in_axes(paths, axes[..., None, :, :]))
+    return np.sqrt(5 * mean_square_amplitudes(turned, *_slip_systems())).reshape(paths.shape[:-2])
+
+
+@functools.cache
+def _slip_systems() -> tuple[Array, Array]:
+    """What resolves a deviator on each plane and direction, as columns, and their weights."""
+    heights, weights = (a[_LATITUDES // 2 :] for a in np.polynomial.legendre.leggauss(_LATITUDES))
     turn = np.arange(2 * _LATITUDES) * np.pi / _LATITUDES
     z, phi, chi = (a.ravel() for a in np.meshgrid(heights, turn, turn[:_LATITUDES], indexing="ij"))
     r = np.sqrt(1 - z**2)
-    normal = np.array([r * np.cos(phi), r * np.sin(phi), z])
-    east = np.array([-np.sin(phi), np.cos(phi), 0 * z])
-    direction = np.cos(chi) * east + np.sin(chi) * np.cross(normal, east, axis=0)
-    i, j = [0, 1, 2, 0, 1, 0], [0, 1, 2, 1, 2, 2]
-    resolve = (normal[i] * direction[j] + normal[j] * direction[i]) * _METRIC[:, None] ** 2
-    amplitudes = np.ptp(path @ resolve, axis=0) / 2
-    return float(
-        np.sqrt(5 * np.average(amplitudes**2, weights=np.repeat(weights, 2 * _LATITUDES**2)))
-    )
-
-
-def mesoscopic_shear(path: Array) -> Array:
-    """τ at each instant, in MPa: half the spread of the principal values of σ(t) − z."""
-    local = path - shakedown_centre(path)[0]
-    principal = np.linalg.eigvalsh(local[:, [[0, 3, 5], [3, 1, 4], [5, 4, 2]]])
-    return (principal[:, 2] - principal[:, 0]) / 2
+    normal = np.column_stack([r * np.cos(phi), r * np.sin(phi), z])
+    east = np.column_stack([-np.sin(phi), np.cos(phi), 0 * z])
+    direction = np.cos(chi)[:, None] * east + np.sin(chi)[:, None] * np.cross(normal, east)
+    dyads = normal[:, :, None] * direction[:, None, :]
+    resolve = tensors.deviator(tensors.packed(dyads + dyads.transpose(0, 2, 1)))
+    shares = np.repeat(weights, 2 * _LATITUDES**2)
+    return np.ascontiguousarray(resolve.T), shares / shares.sum()
 
 
 def smallest_ball(points: Array) -> tuple[Array, float]:
-    """The exact smallest ball round `points`, for the few dimensions of a stress.
+    """The centre and the radius of the exact smallest ball round `points`, a row each."""
+    from fatlab.laws.ball import enclose, room
 
-    The farthest point outside joins the points that hold the ball, until none is outside.
-    The radius grows at each step, so this ends.
-    """
-    support, centre, radius = points[:1], points[0], 0.0
-    while True:
-        distance = np.linalg.norm(points - centre, axis=1)
-        if distance.max() <= radius * (1 + 1e-12):
-            return centre, radius
-        support, next_centre, next_radius = _ball_through(points[distance.argmax()], support)
-        if next_radius <= radius:
-            return centre, float(distance.max())
-        centre, radius = next_centre, next_radius
-
-
-def _ball_through(point: Array, others: Array) -> tuple[Array, Array, float]:
-    """The smallest ball with `point` on its surface and `others` within, and what holds it."""
-    best = (others, point, np.inf)
-    for size in range(1, len(others) + 1):
-        for subset in itertools.combinations(others, size):
-            edges = np.array(subset) - point
-            centre = point + np.linalg.lstsq(edges, (edges**2).sum(axis=1) / 2, rcond=None)[0]
-            reach = float(np.linalg.norm(np.vstack([point, others]) - centre, axis=1).max())
-            if reach < best[2] * (1 - 1e-14):
-                best = (np.vstack([point, *subset]), centre, reach)
-    return best
+    centre = np.zeros(points.shape[1])
+    radius = enclose(np.ascontiguousarray(points - points[0]), centre, *room(centre.size))
+    return centre + points[0], radius

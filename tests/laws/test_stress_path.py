@@ -124,5 +124,5 @@ def test_published_smallest_balls(data):
     for _, row in pd.read_csv(data / "tables/miniball/answers.csv").iterrows():
         points = pd.read_csv(data / "tables/miniball" / row.file).to_numpy(float)
         assert stress_path.smallest_ball(points)[1] ** 2 == approx(
-            row["squared radius [-]"], rel=1e-10
+            row["squared radius [-]"], rel=1e-14
         )

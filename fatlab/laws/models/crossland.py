@@ -1,6 +1,6 @@
 """Crossland's criterion: half the longest chord of the deviatoric path."""
 
-from fatlab.laws.criteria import criterion
+from fatlab.laws.limit_line import criterion
 
 MODEL = criterion(
     "crossland",

@@ -1,6 +1,6 @@
 """Dang Van's criterion: the mesoscopic shear and the pressure at the same instant."""
 
-from fatlab.laws.criteria import criterion
+from fatlab.laws.limit_line import criterion
 
 MODEL = criterion(
     "dang-van",

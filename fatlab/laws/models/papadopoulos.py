@@ -1,6 +1,6 @@
 """Papadopoulos's criterion: the radius of the smallest hypersphere round the deviatoric path."""
 
-from fatlab.laws.criteria import criterion
+from fatlab.laws.limit_line import criterion
 
 MODEL = criterion(
     "papadopoulos",

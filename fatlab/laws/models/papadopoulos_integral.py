@@ -1,6 +1,6 @@
 """Papadopoulos's integral criterion: the RMS shear amplitude over all planes and directions."""
 
-from fatlab.laws.criteria import criterion
+from fatlab.laws.limit_line import criterion
 
 MODEL = criterion(
     "papadopoulos-integral",
