@@ -62,6 +62,16 @@ def _square(points: Array, row: int, centre: Array) -> float:
 
 
 @kernel
+def _farthest(points: Array, origin: Array) -> tuple[int, float]:
+    far, farthest = 0, 0.0
+    for row in range(points.shape[0]):
+        square = _square(points, row, origin)
+        if square > farthest:
+            far, farthest = row, square
+    return far, farthest
+
+
+@kernel
 def enclose(points: Array, centre: Array, support: NDArray[np.int64], work: Array) -> float:
     """The radius of the exact smallest ball. Its centre is left in `centre`.
 
@@ -75,11 +85,7 @@ def enclose(points: Array, centre: Array, support: NDArray[np.int64], work: Arra
         centre[k] = points[0, k]
     farthest = 0.0
     for turn in range(_MOST_ROUNDS + 1):
-        farthest, far = 0.0, 0
-        for row in range(points.shape[0]):
-            square = _square(points, row, centre)
-            if square > farthest:
-                farthest, far = square, row
+        far, farthest = _farthest(points, centre)
         held = 0.0
         for i in range(size):
             held = max(held, _square(points, support[i], centre))
@@ -109,15 +115,20 @@ def enclose(points: Array, centre: Array, support: NDArray[np.int64], work: Arra
 
 @kernel
 def diameters(sets: Array) -> Array:
-    """The longest chord of each set of points."""
-    found = np.zeros(sets.shape[0])
+    """The longest chord of each set of points.
+
+    A chord longer than a first guess has an end outside the ball on that guess.
+    """
+    found, middle = np.zeros(sets.shape[0]), np.zeros(sets.shape[2])
     for index in range(sets.shape[0]):
-        longest = 0.0
-        for i in range(sets.shape[1]):
-            for j in range(i):
-                square = 0.0
-                for k in range(sets.shape[2]):
-                    square += (sets[index, i, k] - sets[index, j, k]) ** 2
-                longest = max(longest, square)
+        points = sets[index]
+        one = _farthest(points, points[0])[0]
+        other, longest = _farthest(points, points[one])
+        for k in range(middle.size):
+            middle[k] = (points[one, k] + points[other, k]) / 2
+        inside = longest / 4 * (1 + 1e-13)
+        for row in range(points.shape[0]):
+            if _square(points, row, middle) > inside:
+                longest = max(longest, _farthest(points, points[row])[1])
         found[index] = math.sqrt(longest)
     return found

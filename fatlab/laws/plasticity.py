@@ -1,4 +1,4 @@
-"""Chaboche plasticity in one dimension: the one kernel behind every incremental law.
+"""Chaboche plasticity in one dimension: the kernel behind the fit of every incremental law.
 
     |σ − ΣXi| = σy + R + K_v ṗ^(1/n_v),   dXi = Ci dεp − γi Xi dp,   R = Q (1 − exp(−b p))
 
@@ -28,6 +28,13 @@ def isotropic(p: float, law: Array) -> tuple[float, float, float]:
     decay = math.exp(-law[B] * p) if law[B] else 1.0
     radius = law[SIGMA_Y] + law[Q] * (1 - decay)
     return (radius, 1 - decay, law[Q] * decay) if radius > 0 else (0.0, 0.0, 0.0)
+
+
+@kernel
+def reached(flow: float, gamma: float) -> float:
+    """(1 − exp(−γ Δp))/γ: X/C after a plastic strain Δp in one direction, from X = 0."""
+    z = gamma * flow
+    return (1 - math.exp(-z)) / gamma if z > _SMALL else flow * (1 - z / 2 + z * z / 6)
 
 
 @kernel
@@ -99,8 +106,7 @@ def _resistance(
     slope = by_bp * law[B]
     for i in range(reach.size):
         C, gamma, along = law[FIRST_C + 2 * i], law[FIRST_C + 2 * i + 1], sign * state[2 + i]
-        z = gamma * flow
-        reach[i] = (1 - math.exp(-z)) / gamma if z > _SMALL else flow * (1 - z / 2 + z * z / 6)
+        reach[i] = reached(flow, gamma)
         total += along + (C - gamma * along) * reach[i]
         slope += (C - gamma * along) * (1 - gamma * reach[i])
     return total, slope

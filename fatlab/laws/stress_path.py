@@ -54,10 +54,11 @@ def mesoscopic_shear(paths: Array) -> Array:
 
 
 def half_chord(paths: Array) -> Array:
-    """Half the longest chord of the deviatoric path in √J2."""
+    """Half the longest chord of the deviatoric path in √J2; NaN for a path with a blank."""
     from fatlab.laws.ball import diameters
 
-    return diameters(_deviators(paths)).reshape(paths.shape[:-2]) / 2
+    found = diameters(_deviators(paths)).reshape(paths.shape[:-2]) / 2
+    return np.where(np.isnan(paths.sum(axis=(-2, -1))), np.nan, found)
 
 
 def stress_range(paths: Array) -> Array:

@@ -44,10 +44,14 @@ def cell_of(cells: Sequence[str], column: Column) -> str:
 def decimal_mark(
     grid: Grid, lines: Iterable[Line], columns: Mapping[str, Column]
 ) -> tuple[str, str]:
-    """The mark, and the reason. Columns that are not read may settle a doubt."""
+    """The mark, and the reason. Columns that are not read may settle a doubt.
+
+    A column of no known channel holds numbers.
+    """
     if chosen := grid.options.decimal:
         return ("." if chosen == "point" else ","), "chosen by the user"
-    numeric = [column for channel, column in columns.items() if DIMENSIONS[channel]]
+    names = {column.index for name, column in columns.items() if not DIMENSIONS.get(name, True)}
+    numeric = [column for column in columns.values() if column.index not in names]
     seen: list[Line] = []
 
     def cells() -> Iterator[tuple[int, str]]:
@@ -59,7 +63,6 @@ def decimal_mark(
     try:
         return numbers.decimal_mark(cells(), grid.heading.separator), why
     except InputError:
-        names = {columns[name].index for name in columns if not DIMENSIONS[name]}
         rest = ((n, cell) for n, row in seen for i, cell in enumerate(row) if i not in names)
         return numbers.decimal_mark(
             (entry for entry in rest if entry[1].count(".") < 2), grid.heading.separator

@@ -4,12 +4,15 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 
 from fatlab.errors import InputError
+from fatlab.laws.tensors import COMPONENTS
 from fatlab.read.content import Column
 from fatlab.read.options import NO_COLUMN, Options
 from fatlab.read.vocabulary import DIMENSIONS, Match, same_unit, stated_unit, vocabulary
 from fatlab.units import Unit, find_unit, unit_symbols
 from fatlab.wording import listing
 
+STRESS_TENSOR = tuple(f"s{c}" for c in COMPONENTS)
+STRAIN_TENSOR = tuple(name for c in COMPONENTS for name in (f"e{c}", f"g{c}") if name in DIMENSIONS)
 _CHOSEN, _BY_UNIT = -1, 100
 # Machines write several of these, and any will do.
 _ROUTINE = ("time", "cycles", "position")
@@ -43,7 +46,8 @@ class Header:
 
     def loosened(self) -> "Header":
         """With the signals that no header names outright, but one names among other words."""
-        taken = {index for found in self.candidates.values() for index, _ in found}
+        signals = self.candidates.keys() - {*STRESS_TENSOR, *STRAIN_TENSOR}
+        taken = {index for channel in signals for index, _ in self.candidates[channel]}
         added: dict[str, list[tuple[int, Match]]] = {}
         for index, title in enumerate(self.titles):
             match = None if index in taken else vocabulary().by_unit(title)

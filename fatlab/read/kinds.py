@@ -5,7 +5,7 @@ import itertools
 from fatlab.errors import InputError
 from fatlab.read import tables
 from fatlab.read.bare_units import STRAINS, STRESSES
-from fatlab.read.columns import Header
+from fatlab.read.columns import STRAIN_TENSOR, STRESS_TENSOR, Header
 from fatlab.read.content import Holds
 from fatlab.read.grid import Grid
 from fatlab.read.numbers import is_number
@@ -18,7 +18,8 @@ _LOADED = (*STRESSES, "force")
 
 def table_kind(grid: Grid, header: Header) -> tables.Kind | None:
     has = header.has
-    if has(*tables.TENSOR):
+    signals = has(*_STRAINED, "force", "cycle") or (has(*STRESSES) and not has(*STRESS_TENSOR))
+    if has(*STRESS_TENSOR, *STRAIN_TENSOR) and not signals:
         return "load path"
     if has("time") and has(*_LOADED) and not has(*tables.OUTCOMES, "specimen"):
         return None

@@ -8,7 +8,7 @@ from fatlab.errors import InputError
 from fatlab.laws.stress_path import LOAD
 from fatlab.read import limits, words
 from fatlab.read.cells import cell_of, decimal_mark, read_rows
-from fatlab.read.columns import Header
+from fatlab.read.columns import STRAIN_TENSOR, STRESS_TENSOR, Header
 from fatlab.read.content import Column, Row, Table
 from fatlab.read.grid import Grid
 from fatlab.read.head import head_facts
@@ -23,7 +23,6 @@ LEVELS = (
 STRESS_LEVELS = ("amplitude", "stress", "force_amplitude", "force")
 """What may stand for the stress amplitude in a table of lives."""
 OUTCOMES = ("life", "reversals", "runout", "failed", "outcome")
-TENSOR = ("sxx", "syy", "szz", "sxy", "syz", "sxz")
 _DESCRIPTION = (
     *("specimen", "material", "temperature", "heat", "orientation"),
     *("status", "fracture_location", "comment"),
@@ -44,7 +43,7 @@ _CHANNELS: dict[Kind, tuple[str, ...]] = {
         *LOAD,
         *("loading", "amplitude", "stress_amplitude", "mean_stress", "load_ratio"),
     ),
-    "load path": ("point", "time", *TENSOR),
+    "load path": ("point", "time", "case", "depth", *STRESS_TENSOR, *STRAIN_TENSOR),
 }
 
 

@@ -85,5 +85,5 @@ def fault_of(content: Recording | Table | InputError) -> InputError | None:
             asks=len(content.columns) < content.width,
         )
     if content.holds == "load path":
-        return InputError("It is a load path, not a test result.", "No fit needs it.")
+        return InputError("It is a load path, not a test result.", "Use it with 'fatlab assess'.")
     return None

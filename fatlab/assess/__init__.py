@@ -1,0 +1,1 @@
+"""The design check: a card and a load give a safety factor or a life."""

@@ -1,0 +1,234 @@
+"""Which of a card's fits and properties a check uses. Where several would serve, it asks."""
+
+import copy
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+import numpy as np
+
+from fatlab.assess.request import Request
+from fatlab.card.material import PROPERTIES, PropertyName
+from fatlab.card.record import Card
+from fatlab.card.simulate import chosen_fit, temperature_doubts
+from fatlab.errors import InputError
+from fatlab.laws.catalogue import all_models
+from fatlab.laws.estimates import Curve, LawCurve, PowerCurve
+from fatlab.laws.plasticity import E
+from fatlab.laws.record import TEMPERATURE_SPAN, Fit, TemperatureTable
+from fatlab.laws.response import vector
+from fatlab.read.fields.field import Field
+from fatlab.units import Array
+from fatlab.wording import count
+
+F = TypeVar("F", Fit, TemperatureTable)
+
+CURVE, LINEAR = "ramberg-osgood", "linear-kinematic"
+LAWS = tuple(name for name, model in all_models().items() if model.incremental)
+_GRAVE = ("Do not use", "ill-conditioned")
+
+
+@dataclass(frozen=True, eq=False)
+class Law:
+    """Plasticity: one fit, or rows that are interpolated in temperature."""
+
+    model: str
+    rows: Array
+    """Vectors of `fatlab.laws.plasticity`."""
+    temperatures: Array
+    fits: Sequence[Fit]
+    note: str
+    warnings: Sequence[str] = ()
+
+    def at(self, temperature: Array) -> Array:
+        if len(self.rows) == 1:
+            return self.rows
+        return np.column_stack([np.interp(temperature, self.temperatures, c) for c in self.rows.T])
+
+
+class Choice:
+    def __init__(self, card: Card, request: Request, field: Field | None = None) -> None:
+        self.card, self.request = card, request
+        heat = None if field is None else field.temperature
+        self.span = None if heat is None else (float(np.nanmin(heat)), float(np.nanmax(heat)))
+        self.varies = self.span is not None and self.span[1] - self.span[0] > TEMPERATURE_SPAN
+        self.temperature = request.temperature
+        if self.temperature is None and self.span and not self.varies:
+            self.temperature = sum(self.span) / 2
+
+    def of_model(self, model: str) -> "Choice":
+        other = copy.copy(self)
+        other.request = replace(self.request, model=model)
+        return other
+
+    def serving(self, *models: str) -> list[Fit]:
+        """The fits of these models that the temperature and the condition leave."""
+        fits = [fit for fit in self.card.fits if fit.model in models]
+        stated = [(fit, at) for fit in fits if (at := fit.condition.temperature) is not None]
+        if self.temperature is not None and stated:
+            fits = [f for f, at in stated if abs(at - self.temperature) <= TEMPERATURE_SPAN / 2]
+        return self._of_condition(fits)
+
+    def fit(self, model: str) -> Fit:
+        life = self.request.life or 0
+        fits = self.serving(model)
+        if self.request.life is not None or len(fits) > 1:
+            fits = [fit for fit in fits if np.isclose(float(fit.options.get("life", 0)), life)] or (
+                [] if self.request.life is not None else fits
+            )
+        if len(fits) == 1:
+            return fits[0]
+        if not (held := [fit for fit in self.card.fits if fit.model == model]):
+            others = ", ".join(dict.fromkeys(fit.model for fit in self.card.fits)) or "none"
+            raise InputError(
+                f"The card has no {model} fit. It has: {others}.",
+                "Choose another criterion, or add the tests that this one needs.",
+            )
+        raise InputError(
+            f"{'Several fits would serve' if fits else 'No fit matches'}. "
+            f"The card has {model} at: {'; '.join(map(label, fits or held))}.",
+            "Choose with --temperature or --condition LABEL"
+            + (", or make a card with --life for that life." if life else "."),
+        )
+
+    def doubts(self, fit: Fit) -> Iterator[str]:
+        """Why the fit may not hold for this load."""
+        yield from temperature_doubts(fit, self.request.temperature)
+        own = fit.condition.temperature
+        departs = self.span and (
+            self.varies if own is None else max(abs(t - own) for t in self.span) > TEMPERATURE_SPAN
+        )
+        if self.span and departs:
+            low, high = self.span
+            yield (
+                f"The load is at {low:g}{f' to {high:g}' * (high > low)} °C, but the {fit.model} "
+                f"fit is for {'one temperature' if own is None else f'{own:g} °C'}."
+            )
+        for text in fit.warnings:
+            if any(words in text for words in _GRAVE):
+                yield f"The {fit.model} fit warns: {text}"
+
+    def known(self, name: PropertyName, fits: Sequence[Fit] = ()) -> float | None:
+        """A static property: the request's, else the card's at the temperature of the check."""
+        if (given := getattr(self.request, name, None)) is not None:
+            return float(given)
+        at = sum(self.span) / 2 if self.span else self.temperature
+        if at is None and fits:
+            at = fits[0].condition.temperature
+        return self.card.material.value(name, at)
+
+    def needed(self, name: PropertyName, fits: Sequence[Fit] = ()) -> float:
+        if (value := self.known(name, fits)) is None or (name == "poisson" and value >= 0.5):
+            raise InputError(
+                f"{PROPERTIES[name].title} is needed, and the card has none that serves.",
+                f"Add it to the card's material, or give --{name}.",
+            )
+        return value
+
+    def law(self) -> Law:
+        """The incremental law for the load's temperatures."""
+        laws = [name for name in LAWS if self.request.model in (None, name)]
+        if self.varies and self.span and (table := self._table(laws, *self.span)):
+            return table
+        at = self.temperature
+        if at is not None and not self.serving(*laws) and (table := self._table(laws, at, at)):
+            rows = table.at(np.array([at]))
+            return Law(table.model, rows, np.array([at]), (), table.note, table.warnings)
+        fit = self._plasticity(self.request.model)
+        if fit.model == CURVE:
+            raise InputError(
+                "A cyclic curve is no law that can be integrated along a path.",
+                "Fit recordings of loops, or give stresses with --control neuber or glinka.",
+            )
+        note = f"The plasticity law is {fit.model}, {label(fit)}."
+        return Law(
+            fit.model, vector(fit.values)[None], np.zeros(1), [fit], note, [*self.doubts(fit)]
+        )
+
+    def curve(self) -> tuple[Curve, Law]:
+        """The cyclic curve: Ramberg and Osgood's where the card has it, else a curved law's."""
+        curved = {fit.model for fit in self.serving(*LAWS)} - {LINEAR}
+        if self.request.model != CURVE and (self.request.model or not self.serving(CURVE)):
+            law = (self if self.request.model or len(curved) != 1 else self.of_model(*curved)).law()
+            if len(law.rows) > 1:
+                raise InputError(
+                    "This method knows one temperature, but the load's varies.",
+                    "Leave the temperature out, as with --column temperature=none.",
+                )
+            return LawCurve(float(law.rows[0, E]), law.rows[0]), law
+        fit = self._plasticity(CURVE)
+        alike = [f for f in self.card.fits if f.condition.temperature == fit.condition.temperature]
+        moduli = [e.value for f in (fit, *alike) if (e := (f.derived | f.parameters).get("E"))]
+        if not moduli:
+            remedy = "Fit it with --modulus, or add E to its parameters."
+            raise InputError("The cyclic curve has no modulus.", remedy)
+        note = f"The cyclic curve is {CURVE}, {label(fit)}, with Masing's loops."
+        law = Law(CURVE, np.zeros((0, 0)), np.zeros(0), [fit], note, [*self.doubts(fit)])
+        return PowerCurve(moduli[0], fit.values["K"], fit.values["n"]), law
+
+    def modulus(self) -> tuple[float, Law]:
+        curve, law = self.curve()
+        return curve.E, law
+
+    def _plasticity(self, model: str | None) -> Fit:
+        fits = [fit for name in (*LAWS, CURVE) for fit in self.serving(name)]
+        narrowed = self.card.model_copy(update={"fits": fits}) if fits else self.card
+        try:
+            return chosen_fit(narrowed, model, self.temperature)
+        except InputError as error:
+            remedy = "Choose with --model, --temperature or --condition LABEL."
+            raise InputError(error.cause, remedy if fits else error.remedy) from None
+
+    def _table(self, laws: Sequence[str], low: float, high: float) -> Law | None:
+        tables = self._of_condition([t for t in self.card.temperature_tables if t.model in laws])
+        if not tables:
+            return None
+        if len(tables) > 1:
+            choices = "; ".join(f"{t.model} at {t.condition.label}" for t in tables)
+            remedy = "Choose with --model or --condition LABEL."
+            raise InputError(f"Several temperature tables would serve: {choices}.", remedy)
+        (table,) = tables
+        rows = sorted(table.rows, key=lambda row: row.temperature)
+        known = np.array([row.temperature for row in rows])
+        if not rows or any(row.values.keys() != rows[0].values.keys() for row in rows):
+            raise InputError("The temperature table's rows are not alike.", "Correct the card.")
+        if low < known[0] - TEMPERATURE_SPAN or high > known[-1] + TEMPERATURE_SPAN:
+            raise InputError(
+                f"The load reaches {low if low < known[0] else high:g} °C, but the card's table "
+                f"runs from {known[0]:g} to {known[-1]:g} °C.",
+                "Add tests at that temperature, and check the unit of the load's.",
+            )
+        note = (
+            f"The plasticity law is {table.model}, interpolated between "
+            f"{count(len(rows), 'temperature')} from {known[0]:g} to {known[-1]:g} °C."
+        )
+        vectors = np.array([vector(row.values) for row in rows])
+        return Law(table.model, vectors, known, (), note, table.warnings)
+
+    def _of_condition(self, entries: list[F]) -> list[F]:
+        """Those whose label has all the parts asked for; of them, one that has no others.
+
+        Failing that, those that state fewer things, as a law that spans load ratios does.
+        """
+        if not self.request.condition:
+            return entries
+        asked = _parts(self.request.condition)
+        labels = [(entry, _parts(entry.condition.label)) for entry in entries]
+        fewer = [
+            (entry, own) for entry, own in labels if own < asked or not entry.condition.is_stated
+        ]
+        most = max((len(own & asked) for _, own in fewer), default=0)
+        return (
+            [entry for entry, own in labels if own == asked]
+            or [entry for entry, own in labels if own > asked]
+            or [entry for entry, own in fewer if len(own & asked) == most]
+        )
+
+
+def label(fit: Fit) -> str:
+    life = float(fit.options.get("life", 0))
+    return fit.condition_label + (f", for {life:g} cycles" if life else "")
+
+
+def _parts(text: str) -> set[str]:
+    return {"".join(part.casefold().replace("°", "").split()) for part in text.split(",")}

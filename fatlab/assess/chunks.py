@@ -1,0 +1,44 @@
+"""Work through a field in chunks, on all cores."""
+
+import os
+from collections.abc import Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fatlab.files import Progress
+from fatlab.read.fields.field import Field
+
+Columns = dict[str, NDArray[Any]]
+
+_MOST_THREADS = 16
+"""Each holds a chunk's arrays, of about 40 MB."""
+
+
+def cores() -> int:
+    allowed = getattr(os, "sched_getaffinity", None)
+    return min(len(allowed(0)) if allowed else os.cpu_count() or 1, _MOST_THREADS)
+
+
+def in_chunks(
+    field: Field,
+    work: Callable[[slice], Mapping[str, NDArray[Any]]],
+    progress: Progress,
+    step: str,
+    most: int = 1 << 30,
+) -> Columns:
+    """The columns that `work` gives for each run of at most `most` points, joined."""
+    chunks, found = field.chunks(most), Columns()
+    pool = ThreadPoolExecutor(cores(), "fatlab-assess")
+    try:
+        for rows, columns in zip(chunks, pool.map(work, chunks), strict=True):
+            for name, values in columns.items():
+                if name not in found:
+                    found[name] = np.empty((len(field), *values.shape[1:]), values.dtype)
+                found[name][rows] = values
+            progress(rows.stop / len(field), step)
+    finally:
+        pool.shutdown(cancel_futures=True)
+    return found

@@ -1,0 +1,100 @@
+"""Loads that are typed and not read, and the residual stress that adds to any load."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from fatlab.assess.choice import Choice
+from fatlab.assess.request import STRAIN_WAVE, STRESS_WAVE
+from fatlab.errors import InputError, located
+from fatlab.laws import estimates, stress_path
+from fatlab.read.columns import STRESS_TENSOR
+from fatlab.read.fields.field import Field, Frames, Kind, Reading
+from fatlab.read.fields.load import is_result, read_state
+from fatlab.units import Array
+
+_LARGEST = {"stress": 1e5, "strain": 0.2}
+
+
+def sinusoid(parts: Mapping[str, float]) -> Field:
+    """Tension with torsion. Each of the two is imposed by its stress or by its strain."""
+    waves: dict[Kind, tuple[str, ...]] = {"stress": STRESS_WAVE, "strain": STRAIN_WAVE}
+    phase, period = parts.get("phase", 0.0), parts.get("period")
+    if not np.isfinite(phase) or (period is not None and not 0 < period < np.inf):
+        raise InputError("The phase or the period is impossible.", "Give degrees and seconds.")
+    tensors, given = {}, {}
+    for kind, names in waves.items():
+        values = [float(parts.get(name, 0)) for name in names]
+        if not np.all(np.abs(values) < _LARGEST[kind]):
+            remedy = "Give stress in MPa, and strain in mm/mm or as 0.4%."
+            raise InputError(f"The sinusoid's {kind} is impossibly large.", remedy)
+        if parts.keys() & set(names):
+            path = stress_path.sinusoid(values[0], values[1], 0, 0, 0)
+            path[:, 3] = stress_path.sinusoid(1, 0, values[2], values[3], phase)[:, 3]
+            path[:, 3] /= 2 if kind == "strain" else 1
+            tensors[kind], given[kind] = Frames(path[:, None]), np.zeros(6, bool)
+            given[kind][[0, 3]] = [bool(parts.keys() & {*names[at : at + 2]}) for at in (0, 2)]
+    if not tensors or (len(given) > 1 and np.any(given["stress"] & given["strain"])):
+        raise InputError(
+            "The sinusoid has no amplitude." if not tensors else "A stress has its strain too.",
+            "Give sigma_a or eps_a for tension, and tau_a or gamma_a for torsion.",
+        )
+    time = np.linspace(0, period, len(path), endpoint=False)[None] if period else None
+    said = ", ".join(f"{name} = {value:g}" for name, value in parts.items())
+    return Field(np.array(["1"]), tensors, given, time, notes=(f"The load is a sinusoid: {said}.",))
+
+
+def quenched(choice: Choice, drop: float) -> Field:
+    modulus, law = choice.modulus()
+    poisson, expansion = (choice.needed(name, law.fits) for name in ("poisson", "expansion"))
+    stresses = estimates.quenched(drop, modulus, poisson, expansion)
+    cold = np.outer(list(stresses.values()), [1.0, 1, 0, 0, 0, 0])
+    note = (
+        f"The load is the elastic equibiaxial stress of a surface cooled by {drop:g} K, with "
+        f"E = {modulus:g} MPa, ν = {poisson:g} and an expansion of {expansion:g}/K."
+    )
+    return Field(np.array(list(stresses)), {"stress": Frames([0 * cold, cold])}, notes=(note,))
+
+
+def with_residual(field: Field, residual: Mapping[str, float] | Path, reading: Reading) -> Field:
+    if "stress" not in field.tensors:
+        raise InputError(
+            "A residual stress adds to a stress, but the load has none.", "Leave it out."
+        )
+    if isinstance(residual, Path):
+        kept = replace(reading.options, columns={}, sheet=None)
+        own = Reading(kept, order=reading.order if is_result(residual) else None)
+        state = read_state(residual, own)
+        with located(residual):
+            stress = _matched(field, state)
+        field = field.noting(warnings=(f"{residual.name}: {text}" for text in state.warnings))
+        return replace(field, residual=stress).noting(f"{residual.name} adds a residual stress.")
+    tensor = np.array([residual.get(name, 0.0) for name in STRESS_TENSOR], dtype=float)
+    if residual.keys() - {*STRESS_TENSOR} or not np.all(np.abs(tensor) < _LARGEST["stress"]):
+        remedy = f"Give MPa for any of {', '.join(STRESS_TENSOR)}."
+        raise InputError("The residual stress is not understood.", remedy)
+    said = ", ".join(f"{name} = {value:g}" for name, value in residual.items())
+    everywhere = replace(field, residual=np.broadcast_to(tensor, (len(field), 6)))
+    return everywhere.noting(f"A residual stress is added at every point: {said} MPa.")
+
+
+def _matched(field: Field, state: Field) -> Array:
+    """By depth along profiles, else by the points' names. One point or profile serves for all."""
+    stress = state.paths(slice(None))[:, 0]
+    sources = {str(state.names[rows.start]): rows for rows in state.profiles()}
+    if state.depth is not None and field.depth is None:
+        raise InputError("It varies with depth, but the load has none.", "Give the load's profile.")
+    found = np.empty((len(field), 6))
+    for rows in field.profiles():
+        name = str(field.names[rows.start])
+        own = slice(None) if len(sources) == 1 else sources.get(name)
+        if own is None:
+            raise InputError(f"It has no point {name}.", "Give it the points of the load.")
+        if state.depth is None or field.depth is None:
+            found[rows] = stress[own]
+        else:
+            along = (np.interp(field.depth[rows], state.depth[own], c) for c in stress[own].T)
+            found[rows] = np.column_stack(list(along))
+    return found

@@ -1,0 +1,119 @@
+"""What a design check gives: one shape for every criterion."""
+
+import functools
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fatlab.card.record import Card
+from fatlab.laws.model import Quantity
+from fatlab.laws.record import Fit
+from fatlab.read.fields.field import Field, Indices
+from fatlab.units import Array, Mask
+from fatlab.wording import count, listing
+
+Column = NDArray[Any] | Callable[[Indices], Array]
+"""A number, a text or a vector for each row; or what computes those of some rows."""
+
+POINT = Quantity("point", "Point")
+RANK = Quantity("rank", "Rank")
+PLACE = tuple(Quantity(axis, axis) for axis in "xyz")
+
+
+@dataclass(frozen=True, eq=False)
+class Sketch:
+    """A diagram of one point, in internal units. Each entry is (x, y) under its label."""
+
+    x: Quantity
+    y: Quantity
+    lines: Mapping[str, tuple[Array, Array]]
+    guides: Mapping[str, tuple[Array, Array]] = field(default_factory=dict)
+    marks: Mapping[str, tuple[Array, Array]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    """What one criterion finds."""
+
+    title: str
+    field: Field
+    """As it was checked, with what was noted of it."""
+    columns: Mapping[Quantity, Column]
+    shown: Sequence[Quantity]
+    """The columns of a short table. The first is the answer, which a map is coloured by."""
+    severity: Array
+    """The greater, the nearer the top. NaN is last."""
+    sketches: Callable[[int], Mapping[str, Sketch]]
+    """Of a row, by title."""
+    fits: Sequence[Fit] = ()
+    rows: Indices | None = None
+    """The field's point in each row, where that is not each point once."""
+
+
+@dataclass(frozen=True, eq=False)
+class Assessment:
+    """A design check's result. Values are in MPa, mm/mm, MJ/m³, mm, s and cycles."""
+
+    criterion: str
+    card: Card
+    findings: Findings
+    files: Sequence[Path] = ()
+
+    @property
+    def notes(self) -> list[str]:
+        """How the load was read and the result found."""
+        return list(dict.fromkeys(self.findings.field.notes))
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(dict.fromkeys(self.findings.field.warnings))
+
+    @functools.cached_property
+    def ranking(self) -> Indices:
+        """The rows, the worst first."""
+        return np.argsort(-self.findings.severity, kind="stable")
+
+    @property
+    def quantities(self) -> list[Quantity]:
+        placed = self.findings.field.coordinates is not None
+        return [POINT, RANK, *self.findings.columns, *(PLACE if placed else ())]
+
+    def column(self, name: str, rows: Indices | None = None) -> NDArray[Any]:
+        """One result for `rows`, or for all in the order of the file. What is unknown is NaN."""
+        found, own = self.findings, self.findings.rows
+        rows = np.arange(len(found.severity)) if rows is None else rows
+        points = rows if own is None else own[rows]
+        if name == POINT.name:
+            return found.field.names[points].astype(str)
+        if name == RANK.name:
+            return np.argsort(self.ranking)[rows] + 1
+        if name in ("x", "y", "z") and found.field.coordinates is not None:
+            return found.field.coordinates[points, "xyz".index(name)]
+        column = {quantity.name: values for quantity, values in found.columns.items()}[name]
+        return column(rows) if callable(column) else column[rows]
+
+    def points(self, top: int | None = None) -> list[dict[str, Any]]:
+        """Every row in the order of the file, or the `top` worst. What is unknown is None."""
+        rows = None if top is None else self.ranking[:top]
+        columns = {q.name: _plain(self.column(q.name, rows)) for q in self.quantities}
+        return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+
+def _plain(column: NDArray[Any]) -> list[Any]:
+    if column.dtype.kind != "f":
+        return column.tolist()
+    known = np.isfinite(column).reshape(len(column), -1).all(axis=1)
+    return [value if ok else None for value, ok in zip(column.tolist(), known, strict=True)]
+
+
+def where(field: Field, among: Mask, rows: Indices | None = None) -> str:
+    """'point 7', or '12 points (7, 9 and 10 more)'."""
+    points = np.flatnonzero(among) if rows is None else np.unique(rows[among])
+    names = [str(name) for name in field.names[points[:4]]]
+    if points.size <= 4:
+        return f"point{'s' * (points.size > 1)} {listing(names)}"
+    return f"{count(points.size, 'point')} ({', '.join(names[:3])} and others)"

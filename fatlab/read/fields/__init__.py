@@ -1,0 +1,1 @@
+"""Load paths and finite-element fields: tensors at points and instants."""

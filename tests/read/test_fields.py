@@ -1,0 +1,250 @@
+import contextlib
+import re
+
+import h5py
+import meshio
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from pytest import approx
+
+from fatlab import InputError
+from fatlab.read.fields import field as fields
+from fatlab.read.fields.field import Reading
+from fatlab.read.fields.load import read_load
+from fatlab.read.options import Options
+from tests.loads import bricks, paths_table, table
+
+NODES, CELLS = bricks([0.0, 1, 2], [0.0, 1], [0.0, 1])
+PATHS = np.random.default_rng(0).normal(0, 100, (len(NODES), 12, 6)).round(2)
+
+
+def read(*files, **reading):
+    return read_load(files, Reading(**reading))
+
+
+def paths(*files, **reading):
+    return read(*files, **reading).paths(slice(None))
+
+
+def mesh(**arrays):
+    return meshio.Mesh(NODES, [("hexahedron", CELLS)], arrays)
+
+
+@given(seed=st.integers(0, 999), points=st.integers(1, 5), instants=st.integers(2, 6))
+def test_rows_may_come_in_any_order(write, seed, points, instants):
+    header, *rows = paths_table(PATHS[:points, :instants]).splitlines()
+    np.random.default_rng(seed).shuffle(rows)
+    field = read(write("load.csv", "\n".join([header, *rows, ""])))
+    assert field.names.tolist() == list(dict.fromkeys(row.split(",")[0] for row in rows))
+    assert field.paths(slice(None)) == approx(PATHS[field.names.astype(int) - 1, :instants])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "SXY,Sxx\n20.5,100\n-20.5,-100\n",
+        "Node;Step;S11 [N/mm²];S12 [N/mm²]\n7;1;100;20,5\n7;2;-100;-20,5\n",
+        "Bracket, run 3\n\nσxx (Pa)\tτxy (Pa)\n1e8\t2.05e7\n-1e8\t-2.05e7\n",
+        "time,sx,syx\n0,1e8,2.05e7\n1,-1e8,-2.05e7\n",
+        "stress [MPa],shear stress [MPa]\n100,20.5\n-100,-20.5\n",
+        "point,S.S11,S.S12,syy\nweld toe,100,20.5,\n,-100,-20.5,\n",
+    ],
+)
+def test_spellings_of_one_path(write, text):
+    assert paths(write("load.csv", text)) == approx(
+        np.outer([1, -1], [100, 0, 0, 20.5, 0, 0])[None]
+    )
+
+
+def test_points_are_told_apart_by_element_and_point_or_by_place(write):
+    stress = {"time": [0, 0, 0, 1, 1, 1], "sxx": [1, 2, 3, 4, 5, 6]}
+    named = read(write("a.csv", table(element=[1, 1, 2] * 2, point=[1, 2, 1] * 2, **stress)))
+    placed = read(write("b.csv", table(x=[5, 0, 5] * 2, y=[0, 0, 1] * 2, **stress)))
+    assert named.names.tolist() == ["1 1", "1 2", "2 1"]
+    assert placed.coordinates.tolist() == [[5, 0, 0], [0, 0, 0], [5, 1, 0]]
+    for field in (named, placed):
+        assert field.paths(slice(None))[..., 0].tolist() == [[1, 4], [2, 5], [3, 6]]
+
+
+def test_a_short_path_rests_at_its_end(write):
+    file = write("load.csv", table(point=[*"aaabb"], sxx=[1, 2, 3, 4, 5]))
+    assert paths(file)[..., 0].tolist() == [[1, 2, 3], [4, 5, 5]]
+
+
+def test_a_large_table_is_read_in_bulk(write):
+    many = np.random.default_rng(1).normal(0, 100, (30_000, 4, 6)).round(2)
+    field = read(write("large.csv", paths_table(many)))
+    assert field.names.tolist() == [str(n + 1) for n in range(30_000)]
+    assert np.array_equal(field.paths(slice(None)), many)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("time,sxx,sxy\n0,1,2\n1,,3\n2,1,2\n", "line 3, column 'sxx': The cell is blank"),
+        ("time,sxx\n0,1\n1,high\n2,1\n", "line 3, column 'sxx': 'high' is not a number"),
+        ("where,time,sxx\na,0,1\na,1,2\nb,0,3\nb,1,4\n", "same time more than once"),
+        ("sxx [ksi],sxy\n1,2\n3,4\n", "states no unit"),
+        ("sxx,S11\n1,2\n3,4\n", "could be sxx"),
+        ("sxx,sxy\n2e5,0\n0,0\n", "--unit stress="),
+        ("time,force [kN]\n0,1\n1,2\n", "no component"),
+        ("time,sxx\n", "no rows"),
+        ("point,case,sxx\n1,a,1\n1,b,2\n", "no history"),
+        ("point,case,sxx\n1,a,1\n1,b,2\n2,a,1\n", "Point 2 lacks a load case"),
+        ("depth,sxx\n0,1\n250,2\n", "depth states no unit"),
+    ],
+)
+def test_tables_that_are_refused(write, text, cause):
+    with pytest.raises(InputError, match=re.escape(cause)):
+        read(write("load.csv", text))
+
+
+def test_a_column_that_is_not_read_is_named(write):
+    file = write("load.csv", "sxx,hoop\n1,2\n3,4\n")
+    assert "Not read: 'hoop'" in read(file).warnings[0]
+    assert paths(file, options=Options(columns={"syy": "hoop"}))[0, :, 1].tolist() == [2, 4]
+
+
+@given(st.text("sxyte0123-.,;\n\t []%", max_size=60))
+def test_any_text_is_read_or_refused(write, text):
+    with contextlib.suppress(InputError):
+        assert np.isfinite(paths(write("any.csv", f"point,time,sxx,sxy\n{text}"))).all()
+
+
+def test_unit_load_cases_meet_their_histories_by_name_or_in_order(write, tmp_path):
+    cases = write("cases.csv", table(point=1, case=["pull", "twist"], sxx=[2, 0], sxy=[0, 3]))
+    wanted = [[20, 0, 0, 3, 0, 0], [-20, 0, 0, 6, 0, 0]]
+    by_name = write("named.csv", "time [ms],twist [kN],pull [kN]\n0,1,10\n500,2,-10\n")
+    field = read(cases, history=by_name)
+    assert (field.path(0).tolist(), field.time.tolist()) == (wanted, [[0, 0.5]])
+    in_order = read(cases, history=write("order.csv", "time,F1,F2\n0,10,1\n1,-10,2\n"))
+    assert in_order.path(0).tolist() == wanted
+    assert "taken in order" in in_order.warnings[0]
+    with pytest.raises(InputError, match="'pull' and 'twist'"):
+        read(cases, history=write("wrong.csv", "time,pull,bend\n0,10,1\n1,-10,2\n"))
+    mesh(pull=PATHS[:, 0], twist=PATHS[:, 1]).write(file := tmp_path / "cases.vtu")
+    found = paths(file, history=by_name)
+    assert found[:, 1] == approx(-10 * PATHS[:, 0] + 2 * PATHS[:, 1])
+
+
+def test_steps_as_files_as_arrays_and_as_a_series(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    files = [tmp_path / f"step{k}.vtu" for k in range(12)]
+    for k, file in enumerate(files):
+        mesh(stress=PATHS[:, k], displacement=NODES).write(file)
+    sets = "".join(f'<DataSet timestep="{k / 2}" file="{f.name}"/>' for k, f in enumerate(files))
+    (tmp_path / "all.pvd").write_text(f"<VTKFile><Collection>{sets}</Collection></VTKFile>")
+    mesh(**{f"S_{k}": PATHS[:, k] for k in reversed(range(12))}).write("arrays.vtu")
+    with meshio.xdmf.TimeSeriesWriter("series.xdmf") as series:
+        series.write_points_cells(NODES, [("hexahedron", CELLS)])
+        for k in range(12):
+            series.write_data(k / 2, {"sigma": PATHS[:, k]})
+    for given_ in (
+        sorted(files),
+        *([tmp_path / n] for n in ("all.pvd", "arrays.vtu", "series.xdmf")),
+    ):
+        assert np.array_equal(paths(*given_), PATHS)
+    field = read(tmp_path / "series.xdmf", instants="3:5")
+    assert field.time.tolist() == [[1, 1.5, 2]]
+    assert "Tensor6" in field.warnings[0]
+
+
+def test_the_order_of_components_is_stated_and_can_be_overruled(tmp_path):
+    stress, once = PATHS[:, 0], {"between": (0, 1)}
+    mesh(stress=stress[:, [0, 1, 2, 3, 5, 4]]).write(file := tmp_path / "a.vtu")
+    assert "xx, yy, zz, xy, yz, xz" in read(file, **once).warnings[0]
+    assert paths(file, order="11,22,33,12,13,23", **once)[:, 1] == approx(stress)
+    names = " ".join(f'ComponentName{k}="S{c}"' for k, c in enumerate([11, 22, 33, 12, 13, 23]))
+    file.write_text(file.read_text().replace('Name="stress"', f'Name="stress" {names}'))
+    assert (paths(file, **once)[:, 1], read(file, **once).warnings) == (approx(stress), ())
+    mesh(stress=stress[:, [0, 3, 5, 3, 1, 4, 5, 4, 2]]).write(file)
+    assert paths(file, **once)[:, 1] == approx(stress)
+    mesh(SXX=stress[:, 0], SZX=stress[:, 5]).write(file)
+    assert paths(file, **once)[:, 1] == approx(stress * [1, 0, 0, 0, 0, 1])
+    mesh(stress=stress[:, :3]).write(file)
+    with pytest.raises(InputError, match="3 components"):
+        read(file, **once)
+    assert paths(file, order="xx,yy,xy", **once)[:, 1, 3] == approx(stress[:, 2])
+
+
+def test_med_names_its_components_and_its_steps(tmp_path):
+    mesh(RESU____SIGM_NOEU=PATHS[:, 0, [0, 1, 2, 3, 5, 4]]).write(file := tmp_path / "r.med")
+    assert paths(file, between=(0, 1))[:, 1] == approx(PATHS[:, 0])
+    with h5py.File(file, "r+") as content:
+        field = content["CHA/RESU____SIGM_NOEU"]
+        field.attrs["NOM"] = np.bytes_(
+            "".join(f"SI{c:14}" for c in ("XX", "YY", "ZZ", "XY", "XZ", "YZ"))
+        )
+        (first,) = field
+        field.copy(first, second := "2".rjust(20, "0") * 2)
+        field[second].attrs["PDT"] = 2.5
+        field[f"{second}/NOE/MED_NO_PROFILE_INTERNAL/CO"][...] *= -1
+    found = read(file)
+    assert found.paths(slice(None)) == approx(PATHS[:, [0]] * [[1], [-1]])
+    assert (found.time.tolist(), found.warnings) == ([[0, 2.5]], ())
+
+
+def test_values_on_elements_stand_at_their_centres(tmp_path):
+    data = {f"stress{k}": [PATHS[:2, k]] for k in range(3)}
+    meshio.Mesh(NODES, [("hexahedron", CELLS)], cell_data=data).write(file := tmp_path / "a.vtu")
+    assert read(file).coordinates.tolist() == [[0.5, 0.5, 0.5], [1.5, 0.5, 0.5]]
+    assert paths(file) == approx(PATHS[:2, :3])
+
+
+def test_result_files_that_are_refused(tmp_path, write):
+    mesh(stress=PATHS[:, 0], sigma_elastic=PATHS[:, 1]).write(file := tmp_path / "two.vtu")
+    with pytest.raises(InputError, match=r"Several arrays.*--field"):
+        read(file)
+    with pytest.raises(InputError, match="One step is no cycle"):
+        read(file, array="stress")
+    for suffix in ("vtu", "xdmf", "med", "frd", "pvd", "vtk"):
+        with pytest.raises(InputError, match=rf"cut\.{suffix}"):
+            read(write(f"cut.{suffix}", file.read_bytes()[:300]))
+        with pytest.raises(InputError, match="cannot be opened"):
+            read(tmp_path / f"absent.{suffix}")
+
+
+def frd(number="{:12.5E}".format):
+    """Nodes 11 to 14 of one tetrahedron in two steps, whose stress lists them backwards."""
+    nodes = [f" -1{11 + n:10}{''.join(map(number, row))}" for n, row in enumerate(np.eye(4, 3))]
+    lines = ["    1C", f"    2C{4:30}{1:38}", *nodes, " -3", f"    3C{1:30}{1:38}"]
+    lines += [f" -1{1:10}{3:5}{0:5}{1:5}", " -2" + "".join(f"{n:10}" for n in range(11, 15)), " -3"]
+    for k in range(2):
+        lines += [
+            f"  100CL{101 + k:5}{k + 1:12.9f}{4:12}{0:22}{k + 1:5}{1:12}",
+            " -4  STRESS      6    1",
+        ]
+        lines += [f" -5  S{c}         1    4" for c in ("XX", "YY", "ZZ", "XY", "YZ", "ZX")]
+        lines += [f" -1{11 + n:10}{''.join(map(number, PATHS[n, k]))}" for n in (3, 2, 1, 0)]
+        lines.append(" -3")
+    return "\n".join([*lines, " 9999"])
+
+
+def test_calculix_results_with_either_width_of_exponent(write):
+    def wide(value):
+        return re.sub(r"E([-+])", r"E\g<1>0", f"{value:.5E}").rjust(12)
+
+    for text in (frd(), frd(wide).replace("\n", "\r\n")):
+        field = read(write("job.frd", text))
+        assert field.paths(slice(None)) == approx(PATHS[:4, :2])
+        assert (field.names.tolist(), field.time.tolist()) == ([11, 12, 13, 14], [[1, 2]])
+    with pytest.raises(InputError, match="ends inside a block"):
+        read(write("job.frd", frd()[:-100]))
+
+
+@given(at=st.integers(0, len(frd())), junk=st.text(" -123CE.\n", max_size=6))
+def test_a_damaged_result_is_read_or_refused(write, at, junk):
+    with contextlib.suppress(InputError):
+        assert paths(write("job.frd", frd()[:at] + junk + frd()[at + 3 :])).shape[2] == 6
+
+
+def test_frames_beyond_the_memory_limit_go_to_disk(monkeypatch):
+    monkeypatch.setattr(fields, "_IN_MEMORY", 2000)
+    frames = fields.Frames()
+    for k in range(12):
+        frames.append(PATHS[:, k].copy())
+    assert frames._file is not None
+    assert np.array_equal(frames.take(slice(3, 99)), PATHS[3:])
+    assert np.array_equal(list(frames), PATHS.swapaxes(0, 1))
