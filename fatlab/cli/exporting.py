@@ -86,7 +86,7 @@ def export(
     written: list[Path] = []
     if output is not None:
         named = len(exports) == 1 and not output.is_dir()
-        files = {output: exports[0]} if named else saving.in_folder(output, exports)
+        files = {output: exports[0]} if named else {output / e.file_name: e for e in exports}
         written = saving.save_exports(files, proof=proof, inputs=[card], named=named)
         terminal.wrote(written)
     texts = {each.target.name: each.text for each in exports}

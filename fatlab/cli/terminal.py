@@ -96,6 +96,8 @@ def show_fit(fit: Fit) -> None:
     table(["Parameter", "Value", "Unit", "95 % interval", "Origin"], rows)
     say(phrases.quality(fit))
     say(f"Valid for: {'; '.join(phrases.valid_range(fit))}")
+    for sentence in phrases.bounds(fit):
+        say(sentence)
     say()
 
 

@@ -127,12 +127,24 @@ def valid_range(fit: Fit) -> list[str]:
     ]
 
 
+def bounds(fit: Fit) -> list[str]:
+    """A sentence for each parameter that the analyst bounded."""
+    sentences = []
+    for spec, parameter in results(fit):
+        ends = zip(("at least", "at most"), parameter.bounds or (), strict=False)
+        limits = [
+            f"{word} {end:g} {spec.shown_unit}".strip() for word, end in ends if end is not None
+        ]
+        if limits:
+            sentences.append(f"The analyst bounded {spec.name} to {listing(limits)}.")
+    return sentences
+
+
 def standing(fit: Fit) -> str:
-    """Its quality and its valid range."""
+    """Its quality, its valid range and its bounds."""
     ranges = "; ".join(valid_range(fit))
-    return f"{quality(fit)}. " + (
-        f"Valid for: {ranges}." if ranges else "No valid range is stated."
-    )
+    valid = f"Valid for: {ranges}." if ranges else "No valid range is stated."
+    return " ".join([f"{quality(fit)}.", valid, *bounds(fit)])
 
 
 def shown(cell: Cell) -> str:

@@ -10,18 +10,14 @@ import numpy as np
 
 from fatlab._version import __version__
 from fatlab.errors import InputError
-from fatlab.export.save import spare
+from fatlab.export.save import spare, spare_unnamed
 from fatlab.export.views import specimens as views
 from fatlab.export.views.shapes import Section
 from fatlab.files import Progress, no_progress, write_atomically
 from fatlab.read.own_files import RESULTS, SIGNATURE
 from fatlab.reduce.specimen import Limit, Specimen
 
-FORMATS = {
-    ".xlsx": "Workbook with every cycle",
-    ".pdf": "Report, a page a test",
-    ".csv": "Table of every cycle",
-}
+_SUFFIXES = (".xlsx", ".pdf", ".csv")
 _IN_FOLDER = ("results.xlsx", "results.pdf", "cycles.csv")
 
 
@@ -44,8 +40,8 @@ def files_of(path: Path) -> list[Path]:
     """A folder gets one file of each format."""
     if path.is_dir() or not path.suffix:
         return [path / name for name in _IN_FOLDER]
-    if path.suffix.casefold() not in FORMATS:
-        remedy = f"End the name in {' or '.join(FORMATS)}, or name a folder."
+    if path.suffix.casefold() not in _SUFFIXES:
+        remedy = f"End the name in {' or '.join(_SUFFIXES)}, or name a folder."
         raise InputError("Results cannot be written in this format.", remedy, file=path)
     return [path]
 
@@ -59,6 +55,8 @@ def save_results(
         files.pop()
     for file in files:
         spare(kept, file)
+        if file != path:
+            spare_unnamed(file)
     for file in files:
         render = {".xlsx": _workbook, ".pdf": _report, ".csv": _table}[file.suffix.casefold()]
         write_atomically(file, render(results, progress))

@@ -32,3 +32,10 @@ def spare(inputs: Iterable[Path], file: Path) -> None:
     """Refuse to write to one of `inputs`, unless it is an earlier export."""
     if file.is_file() and file.resolve() in {p.resolve() for p in inputs} and not is_export(file):
         raise InputError("This is one of the input files.", "Choose another name.", file=file)
+
+
+def spare_unnamed(file: Path) -> None:
+    """A name that the user did not choose may be that of their own file."""
+    if file.exists() and not is_export(file):
+        cause = "The file exists, and fatlab did not write it."
+        raise InputError(cause, "Move it, or choose another folder.", file=file)

@@ -19,6 +19,10 @@ def outcome(specimen: Result) -> str:
     return word if specimen.life_confirmed else f"{word}, unconfirmed"
 
 
+def by_hand(specimen: Result) -> str:
+    return ", ".join(specimen.set_by_hand).replace("_", " ")
+
+
 @dataclass(frozen=True)
 class Field:
     """One column of a table of specimens or limits."""
@@ -80,6 +84,7 @@ SPECIMEN_FIELDS = (
     Field("Recorded life [cycles]", lambda s: s.recorded_life),
     Field("Life rule", lambda s: s.life_rule),
     *DETAIL_FIELDS,
+    Field("Set by hand", by_hand),
     *_REMARKS,
 )
 MAIN_FIELDS = SPECIMEN_FIELDS[:11]

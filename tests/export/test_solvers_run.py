@@ -117,7 +117,8 @@ def cyclic_miss(folder, target, card, same_as=None, **options):
     ("target", "values", "units"),
     [
         *((target, CASE_B, "mm-MPa") for target in ("opensees", "neml", "mfront", "code-aster")),
-        *((target, FIVE, "m-Pa") for target in ("opensees", "neml", "mfront")),
+        ("opensees", FIVE, "mm-MPa"),
+        *((target, FIVE, "m-Pa") for target in ("neml", "mfront")),
         *((target, LINEAR, "in-psi") for target in ("opensees", "neml", "code-aster")),
         *((target, VISCOUS, "in-psi") for target in ("mfront", "code-aster")),
         ("neml", VISCOUS, "m-Pa"),

@@ -33,12 +33,15 @@ class Choice:
 
 
 def choices(card: Card, target: Target) -> list[Choice]:
-    """All that the target could be given."""
+    """All that the target could be asked for, the richest law first."""
     if target.lives:
         return [Choice.of(f) for model in target.lives for f in card.fits if f.model == model]
     fits = plasticity_fits(card)
-    tables = [] if target.tables == "none" else list(_tables(card, fits))
-    return [*(_of_table(table, fits) for table in tables), *map(Choice.of, fits)]
+    found = [*(_of_table(table, fits) for table in _tables(card, fits)), *map(Choice.of, fits)]
+    sizes = {
+        fit.model: len(fit.parameters) for fit in sorted(fits, key=lambda f: len(f.parameters))
+    }
+    return sorted(found, key=lambda choice: -sizes.get(choice.model, 0))
 
 
 def choose(card: Card, target: Target, request: Request) -> Choice:
@@ -63,17 +66,19 @@ def choose(card: Card, target: Target, request: Request) -> Choice:
     named = [choice for choice in tables if choice.condition == request.condition]
     covering = [c for c in tables if len(fits) > 1 and all(fit in c.fits for fit in fits)]
     if len(found := named or covering or list(map(Choice.of, fits))) == 1:
+        if found[0].table and target.tables == "none":
+            raise InputError(
+                f"{target.title} takes one temperature, and this law is for {found[0].condition}.",
+                "Choose the fit of one temperature (--temperature).",
+            )
         return found[0]
     if request.model in all_models() and target.lives and request.model not in target.lives:
         raise InputError(
             f"{target.title} cannot hold the {request.model} law.", f"Use {listing(target.lives)}."
         )
     shown = "; ".join(f"{choice.model} at {choice.condition}" for choice in found or every)
-    one = "" if target.tables != "none" else f" {target.title} takes one temperature."
-    several = len({fit.condition.temperature for fit in fits}) > 1
     raise InputError(
-        f"{'Several fits would serve' if found else 'No fit matches'}. The card has: {shown}."
-        + (one if several else ""),
+        f"{'Several fits would serve' if found else 'No fit matches'}. The card has: {shown}.",
         "Choose with --model, --temperature or --condition.",
     )
 

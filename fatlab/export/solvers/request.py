@@ -7,6 +7,8 @@ from fatlab.card.material import PROPERTIES, PropertyName
 from fatlab.errors import InputError
 from fatlab.units import Unit, find_unit
 
+MOST_NUMBER = 99_999
+
 
 @dataclass(frozen=True)
 class System:
@@ -77,8 +79,8 @@ class Request:
 
     def __post_init__(self) -> None:
         self.system  # noqa: B018  # raises
-        if not (isinstance(self.number, int) and 0 < self.number < 100_000):
-            raise InputError(f"The number cannot be {self.number}.", "Use 1 to 99999.")
+        if not (isinstance(self.number, int) and 0 < self.number <= MOST_NUMBER):
+            raise InputError(f"The number cannot be {self.number}.", f"Use 1 to {MOST_NUMBER}.")
         if self.strain_rate is not None and not 1e-12 <= self.strain_rate <= 1e4:
             raise InputError(f"The strain rate cannot be {self.strain_rate:g}.", "Give it in 1/s.")
         if self.temperature is not None and not math.isfinite(self.temperature):

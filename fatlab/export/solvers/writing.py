@@ -35,7 +35,17 @@ class Export:
     target: Target
     entry: Entry
     laws: Laws | None
+    cautions: Sequence[str]
+    """The warnings that arise from the export itself."""
     warnings: Sequence[str]
+    """Those, then the fits' own."""
+
+    @property
+    def file_name(self) -> str:
+        return f"{self.entry.name}_{self.target.name.replace('-', '_')}{self.target.suffix}"
+
+    def files(self, name: str, proof: bool) -> dict[str, str]:
+        return {name: self.text} | (self.proof_files(name) if proof else {})
 
     @property
     def text(self) -> str:
@@ -70,6 +80,7 @@ def export(card: Card, target_name: str, request: Request) -> Export:
         notes, warnings = list(laws.notes), list(laws.warnings)
         entry = _with_laws(entry, laws, target, request, notes, warnings)
     warnings += target.cautions(entry)
+    cautions = tuple(warnings)
     warnings += choice.table.warnings if choice.table else ()
     for fit in choice.fits:
         warnings += [*temperature_doubts(fit, request.temperature), *fit.warnings]
@@ -79,14 +90,14 @@ def export(card: Card, target_name: str, request: Request) -> Export:
         f"Material: {card.material.name}",
         in_words(identity_of(card)),
         *(f"{title}: {text}" for title, text in material.facts(card).rows),
-        f"For {target.title}. {EVIDENCE.get(target.evidence or '', '')}",
+        f"Target: {target.title}. {EVIDENCE.get(target.evidence or '', '')}",
         f"Units: {system.in_words}",
         *_described(choice),
         *notes,
         f"Use: {target.usage}",
         *(f"Warning: {text}" for text in warnings),
     ]
-    return Export(target, replace(entry, head=head), laws, warnings)
+    return Export(target, replace(entry, head=head), laws, cautions, warnings)
 
 
 def _joined(lines: Lines) -> str:

@@ -26,6 +26,7 @@ def listings(card: Card) -> list[Listing]:
 
 def facts(card: Card) -> Listing:
     stated = {title: getattr(card.material, name) for name, title in FACTS.items()}
+    stated["Procedure"] = card.procedure
     return Listing("Material", (), [[title, text] for title, text in stated.items() if text])
 
 
@@ -54,7 +55,7 @@ def tests(card: Card) -> Listing:
     subjects = (*card.specimens, *card.limits)
     outcomes = Counter(map(outcome, card.specimens))
     stated = {
-        "Tests": " and ".join(phrases.tested(card)),
+        "Number": " and ".join(phrases.tested(card)),
         "Outcomes": "; ".join(f"{word}: {times}" for word, times in outcomes.items()),
         "Temperature": _values((s.temperature for s in subjects), " °C"),
         "Strain rate": _values((s.strain_rate for s in subjects), " /s"),

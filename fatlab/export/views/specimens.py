@@ -48,7 +48,9 @@ def overview(specimens: Sequence[Result], limits: Sequence[Limit]) -> list[Listi
     names = defaultdict(list)
     for subject in (*specimens, *limits):
         where = subject.fracture_location and f"Fracture: {subject.fracture_location}"
-        for text in filter(None, [where, subject.comment, *subject.warnings]):
+        typed = subject_tables.by_hand(subject) if isinstance(subject, Result) else ""
+        remarks = [where, subject.comment, typed and f"Set by hand: {typed}.", *subject.warnings]
+        for text in filter(None, remarks):
             names[text].append(subject.name)
     rows = [[", ".join(tests), text] for text, tests in names.items()]
     return found + ([Listing("Remarks and warnings", ["Tests", "Remark"], rows)] if rows else [])

@@ -49,8 +49,8 @@ def write_block(
     meanings = "; ".join(
         f"{spec.name}: {spec.meaning}" for spec, _ in phrases.results(fit, brief=brief)
     )
-    for note in (meanings, phrases.quality(fit)):
-        sheet.text(f"{note}.", "note")
+    for note in (f"{meanings}.", f"{phrases.quality(fit)}.", *phrases.bounds(fit)):
+        sheet.text(note, "note")
     for warning in (text for text in fit.warnings if text not in said_elsewhere):
         sheet.text(warning, "warning")
     sheet.gap()

@@ -107,13 +107,13 @@ def _write(entry: Entry) -> Iterator[str]:
 
 TARGET = Target(
     name="fatigue-table",
-    title="fatigue post-processors",
+    title="Fatigue table",
     suffix=".csv",
     evidence=None,
     write=_write,
     usage=(
-        "type the values into your program; this is no program's own format. Stresses and strains "
-        "are amplitudes unless a row says range. One cycle is two reversals."
+        "type the values into your fatigue post-processor; this is no program's own format. "
+        "Stresses and strains are amplitudes unless a row says range. A cycle is two reversals."
     ),
     lives=tuple(_CONSTANTS),
     every_fit=True,

@@ -22,6 +22,8 @@ def _write(entry: Entry) -> Iterator[str]:
 
 
 def _cautions(entry: Entry) -> Iterator[str]:
+    if entry.system.stress.factor < 1:
+        yield "OpenSees gives the same stress in these units as in MPa, but many times more slowly."
     if any(gamma < LEAST_GAMMA for _, gamma in backstresses(entry.law)):
         yield f"OpenSees cannot hold gamma = 0. {LEAST_GAMMA:g} gives the same stress."
 
