@@ -6,6 +6,7 @@ from hypothesis import HealthCheck, settings
 
 from fatlab import Study
 from fatlab.study.examples import example
+from tests import synthetic
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 settings.register_profile(
@@ -48,6 +49,11 @@ def alloy(alloy_folder):
 @pytest.fixture(scope="session")
 def steel():
     return Study.open(example())
+
+
+@pytest.fixture
+def campaign(tmp_path):
+    return synthetic.write_campaign(tmp_path / "lab" / "tests")
 
 
 @pytest.fixture

@@ -70,3 +70,14 @@ def life_table(rows, header="plastic energy [MJ/m3]"):
 
 def limits(*rows):
     return "\n".join(["loading,amplitude [MPa],mean [MPa]", *rows, ""])
+
+
+def write_campaign(folder):
+    """Three short tests with a sheet of lives, and two fatigue limits."""
+    folder.mkdir(parents=True, exist_ok=True)
+    for seed, (name, amplitude) in enumerate({"A1": 0.003, "A2": 0.005, "A3": 0.008}.items()):
+        text = recording(amplitude=amplitude, cycles=8, points=60, noise=0.5, seed=seed)
+        (folder / f"{name}.csv").write_text(text)
+    (folder / "sheet.csv").write_text("specimen,cycles to failure\nA1,9000\nA2,2100\nA3,700\n")
+    (folder / "limits.csv").write_text(limits("bending,540,0", "torsion,320,0"))
+    return folder

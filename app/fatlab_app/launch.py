@@ -1,11 +1,13 @@
 """Start the application."""
 
+import contextlib
+import gc
 import signal
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from pyqtgraph.util.garbage_collector import GarbageCollector
+from PySide6.QtCore import QObject, QTimer
 from PySide6.QtWidgets import QApplication
 
 from fatlab.laws.compiling import on_compile
@@ -15,22 +17,45 @@ from fatlab_app.icon import icon
 from fatlab_app.window import Window
 
 
-def run(paths: Sequence[Path], options: Options | None = None) -> int:
+class Collector(QTimer):
+    """Collects garbage on the GUI thread, as Qt crashes if the worker frees a widget.
+
+    A pass over everything holds the window up, so it is made only once a minute or so.
+    """
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent, interval=250)
+        gc.disable()
+        self.timeout.connect(self._collect)
+        self.start()
+
+    def _collect(self) -> None:
+        young, middle, old = gc.get_count()
+        if young > 700:
+            gc.collect(2 if old > 20 else 1 if middle > 10 else 0)
+
+
+@contextlib.contextmanager
+def running_window() -> Iterator[Window]:
+    """The window, in an application that is set up for it."""
     application = QApplication.instance() or QApplication(["fatlab"])
     QApplication.setStyle("Fusion")
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    QApplication.setWindowIcon(icon())
     # A redraw waits for the worker at each of its many calls into Qt, so each wait must be short.
     sys.setswitchinterval(2e-4)
-    # Left to itself, Python may collect a widget from the worker thread, which crashes Qt.
-    collector = GarbageCollector()
-    QApplication.setWindowIcon(icon())
+    collector = Collector(application)
     window = Window()
-    Faults(window).install()
     stop_listening = on_compile(window.status.compiling.emit)
     window.show()
-    if paths:
-        window.session.open(paths, options)
-    status = application.exec()
+    yield window
     stop_listening()
-    collector.timer.stop()
-    return status
+    collector.stop()
+
+
+def run(paths: Sequence[Path], options: Options | None = None) -> int:
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    with running_window() as window:
+        Faults(window).install()
+        if paths:
+            window.session.open(paths, options)
+        return QApplication.exec()

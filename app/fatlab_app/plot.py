@@ -185,11 +185,10 @@ class PlotView(QWidget):
     def marker(
         self, x: float, text: str, height: float, moved: Callable[[float], None] | None = None
     ) -> Any:
-        """A vertical line, labelled on its left at a share of the plot's height.
+        """A vertical line, labelled at a share of the plot's height.
 
         With `moved` it can be dragged, and reports where it was dropped.
         """
-        anchor = (1, 0.5)
         style = Qt.PenStyle.SolidLine if moved else Qt.PenStyle.DashLine
         line = pg.InfiniteLine(
             pen=pg.mkPen(theme.muted(), width=2 if moved else 1, style=style),
@@ -200,7 +199,6 @@ class PlotView(QWidget):
                 "position": height,
                 "color": theme.ink(),
                 "fill": theme.faded(theme.paper(), 0.85),
-                "anchors": [anchor, anchor],
             },
         )
         self._place(line, lambda: line.setValue(self._to_view(x)))

@@ -46,12 +46,12 @@ class _Rows(QAbstractTableModel):
 
     def data(self, index: Any, role: int = _ROLE.DisplayRole) -> Any:
         if role == _ROLE.DisplayRole:
-            return self.texts[self.order[index.row()]][index.column()]
+            return f" {self.texts[self.order[index.row()]][index.column()]} "
         if role == _ROLE.TextAlignmentRole:
             cell = self.cells[self.order[index.row()]][index.column()]
             return _LEFT if isinstance(cell, str) else _RIGHT
         if role == _ROLE.ToolTipRole and len(text := self.data(index)) > 30:
-            return f"<p>{escape(text)}</p>"
+            return f"<p>{escape(text.strip())}</p>"
         return None
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
@@ -122,7 +122,7 @@ class ListingTable(QTableView):
         rows.sort(header.sortIndicatorSection(), header.sortIndicatorOrder())
         for column in range(len(titles)):
             longest = sorted((row[column] for row in rows.texts), key=len)[-3:]
-            width = max(map(self.fontMetrics().horizontalAdvance, longest), default=0) + 16
+            width = max(map(self.fontMetrics().horizontalAdvance, longest), default=0) + 20
             self.setColumnWidth(column, min(max(width, header.sectionSizeHint(column)), _WIDEST))
 
     def select(self, row: int | None) -> None:

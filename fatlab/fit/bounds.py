@@ -29,7 +29,8 @@ def bounded(fit_holding: Callable[[Held], Fit], held: Held, bounds: Bounds) -> F
     at_bound = {"origin": "fitted", "fixed": False, "at_bound": True}
     changed = {name: fit.parameters[name].model_copy(update=at_bound) for name in active}
     warnings = [
-        f"{name} rests on the analyst's bound of {value:.10g}; the data would take it beyond."
+        f"{name} rests on the analyst's bound of {value:.10g}; the data would take it beyond. "
+        "The other intervals take it as known, and so are too narrow."
         for name, value in active.items()
     ]
     stated = {name: ends for name, ends in bounds.items() if name in fit.parameters}

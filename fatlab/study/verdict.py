@@ -3,6 +3,13 @@
 from fatlab.reduce.specimen import Specimen, Subject
 
 GOOD, CHECK, LEFT_OUT = "Good", "Check", "Left out"
+_FLAGS = {
+    "amplitude": "amplitude off target",
+    "slip": "extensometer slip",
+    "clipped": "signal clipped",
+    "sign": "signs may be reversed",
+    "size": "size may be mistyped",
+}
 
 
 def verdict(subject: Subject, exclusion: str | None) -> tuple[str, str]:
@@ -10,7 +17,7 @@ def verdict(subject: Subject, exclusion: str | None) -> tuple[str, str]:
         return LEFT_OUT, exclusion
     doubts = [] if subject.status == "valid" else [f"marked {subject.status}"]
     if isinstance(subject, Specimen):
-        doubts += subject.flags
+        doubts += [_FLAGS.get(flag, flag) for flag in subject.flags]
         cyclic = subject.history.cycle.size and not subject.variable_amplitude
         doubts += ["no life"] if subject.life is None and cyclic else []
         doubts += [] if subject.life_confirmed else ["life unconfirmed"]
@@ -24,4 +31,4 @@ def verdict(subject: Subject, exclusion: str | None) -> tuple[str, str]:
         doubts += ["no modulus"] if "modulus" in topics else []
     if doubts:
         return CHECK, ", ".join(doubts)
-    return GOOD, "see its notes" if subject.warnings else ""
+    return GOOD, ""

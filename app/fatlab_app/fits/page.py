@@ -137,8 +137,7 @@ class FitPage(Page):
 
     def _on_opened(self) -> None:
         """Start on a model that the data gives."""
-        assert self.session.state
-        fitted = {fit.model for fit in self.session.state.card.fits}
+        fitted = {fit.model for fit in self.session.card.fits} if self.session.card else set()
         first = next((i for i, model in enumerate(self._models) if model.name in fitted), 0)
         self._condition = None
         self.panel.model_choice.setCurrentIndex(first)

@@ -11,7 +11,12 @@ class Axis(pg.AxisItem):  # type: ignore[misc]
     """Plain numbers on a log scale, and only as many as there is room for."""
 
     def updateAutoSIPrefix(self) -> None:
-        """Never rescale the numbers: pyqtgraph would, even with its prefixes turned off."""
+        """Never rescale the numbers: pyqtgraph would, even with its prefixes turned off.
+
+        A new range relies on this call to have the numbers drawn again.
+        """
+        self.picture = None
+        self.update()
 
     def logTickValues(self, low: float, high: float, size: float, _: Any) -> list[Any]:
         if not -100 < low < high < 100:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from fatlab.export import phrases, subject_tables
 from fatlab.reduce.specimen import Specimen
-from fatlab.study.verdict import CHECK, GOOD, verdict
+from fatlab.study.verdict import CHECK, verdict
 from fatlab.wording import count, listing
 from fatlab_app import markup
 
@@ -52,7 +52,7 @@ def details(study: "Study", name: str) -> str:
             if (cell := field.of(subject)) not in (None, "")
         }
     facts = {
-        "Why:": why if word != GOOD else None,
+        "Why:": why,
         "Life:": life,
         "Fracture location:": subject.fracture_location,
         "Comment:": subject.comment,
