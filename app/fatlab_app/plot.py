@@ -171,9 +171,10 @@ class PlotView(QWidget):
         ringed: bool = False,
         size: int = 10,
     ) -> None:
+        own = QColor(colour).rgba()
         spot = Spot(
-            edge=QColor(theme.ink() if ringed else colour).rgba(),
-            fill=theme.faded(colour, 0 if hollow else 0.8).rgba(),
+            edge=theme.ink().rgba() if ringed else own,
+            fill=own & (0x00FFFFFF if hollow else 0xCCFFFFFF),
             size=(size + 5 * ringed) * (4 if symbol == RUN_OUT else 1),
         )
         self._add(Drawn(*self._scaled(x, y), name, label, symbol, hollow), spot)
@@ -248,9 +249,11 @@ class PlotView(QWidget):
         return np.asarray(x, float) * self.factors[0], np.asarray(y, float) * self.factors[1]
 
     def _add(self, drawn: Drawn, style: Stroke | Spot) -> None:
-        with self.layer():
-            if self._open and drawn.x.size:
-                self._open.content.append((drawn, style))
+        if self._open is None:
+            with self.layer():
+                self._add(drawn, style)
+        elif drawn.x.size:
+            self._open.content.append((drawn, style))
 
     def _place(self, item: Any, place: Callable[[], None]) -> None:
         place()

@@ -176,6 +176,8 @@ class Model:
     """It is fitted to fatigue limits, not to specimens."""
     only_if_chosen: bool = False
     """It goes on the card where a comparison or the analyst chooses it."""
+    without_bands: bool = False
+    """Its fit is only a trial, which has no time for them."""
     derived: tuple[ParameterSpec, ...] = ()
     """What a fit may report beside its parameters."""
 

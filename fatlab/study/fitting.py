@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 from fatlab.errors import InputError
@@ -105,7 +105,9 @@ class Fitting:
     def trial(self, fit: Fit) -> Callable[[Values], Trial]:
         if (model := model_of(fit)).incremental:
             return trial.by_integrating(fit, self.specimens)
-        return trial.by_holding(fit, self._holding(model, self.group_of(fit)))
+        return trial.by_holding(
+            fit, self._holding(replace(model, without_bands=True), self.group_of(fit))
+        )
 
     def once(self, key: Hashable, compute: Callable[[], T]) -> T:
         result = self.cache.pop(key) if key in self.cache else compute()

@@ -21,6 +21,7 @@ Pair = tuple[PlotView, PlotView]
 
 _PATHS = "Colour: measured. {law}: the law. Grey: left out. Below: measured − computed."
 _MOST_DASHED = 30
+_UNKNOWN = np.full(1, np.nan)
 
 
 @dataclass(frozen=True)
@@ -116,7 +117,7 @@ def _caption(scene: _Scene, has_paths: bool) -> str:
 
 
 def _shown(quantity: Quantity, columns: Mapping[str, Array]) -> Array:
-    return quantity.scale * columns.get(quantity.name, np.full(1, np.nan))
+    return quantity.scale * columns.get(quantity.name, _UNKNOWN)
 
 
 def _opacity(scene: _Scene, name: str) -> float:

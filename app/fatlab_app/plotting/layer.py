@@ -2,8 +2,7 @@
 
 import functools
 from collections import defaultdict
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyqtgraph as pg
@@ -11,12 +10,13 @@ from pyqtgraph.graphicsItems.ScatterPlotItem import Symbols
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QColor, QPainterPath
 
+from fatlab.units import Array
 from fatlab_app.plotting.drawn import Drawn, thinned
 
 RUN_OUT = "run-out"
 """The symbol of a point with an arrow to its right."""
 _MOST_SMOOTHED = 3000
-_MOST_POINTS = 20_000
+_MOST_POINTS = 15_000
 _FEWEST_POINTS = 60
 
 
@@ -32,16 +32,14 @@ def _arrow() -> QPainterPath:
 Symbols[RUN_OUT] = _arrow()
 
 
-@dataclass(frozen=True)
-class Stroke:
+class Stroke(NamedTuple):
     colour: int
     """RGBA"""
     width: float
     dashed: bool = False
 
 
-@dataclass(frozen=True)
-class Spot:
+class Spot(NamedTuple):
     edge: int
     fill: int
     size: int
@@ -59,49 +57,78 @@ def _brush(colour: int) -> Any:
 
 
 class Layer:
-    """Shown again, it moves its items instead of making new ones."""
+    """Shown again, it moves its items instead of making new ones, and only those that moved."""
 
     def __init__(self, canvas: Any) -> None:
         self._canvas = canvas
-        self._items: dict[Stroke | None, Any] = {}
+        self._items: dict[Stroke | None, tuple[Any, dict[str, Any]]] = {}
+        self._visible: list[Drawn] | None = None
         self.content: list[tuple[Drawn, Stroke | Spot]] = []
-        self.visible: list[Drawn] = []
-        """The content, with long paths thinned as they are on the screen."""
+
+    @property
+    def visible(self) -> list[Drawn]:
+        """The content, with long paths thinned about as they are on the screen."""
+        if self._visible is None:
+            share = self._share()
+            self._visible = [
+                d
+                if d.symbol
+                else Drawn(
+                    *thinned(d.x, d.y, max(round(share * d.x.size), _FEWEST_POINTS)),
+                    d.name,
+                    d.label,
+                )
+                for d, _ in self.content
+            ]
+        return self._visible
 
     def show(self) -> None:
-        lines: dict[Stroke, list[Drawn]] = defaultdict(list)
-        paths = [(drawn, style) for drawn, style in self.content if isinstance(style, Stroke)]
-        spots = [(drawn, style) for drawn, style in self.content if isinstance(style, Spot)]
-        share = _MOST_POINTS / max(sum(drawn.x.size for drawn, _ in paths), 1)
-        for drawn, stroke in paths:
-            most = max(round(share * drawn.x.size), _FEWEST_POINTS)
-            lines[stroke].append(Drawn(*thinned(drawn.x, drawn.y, most), drawn.name, drawn.label))
-        self.visible = [*(d for own in lines.values() for d in own), *(d for d, _ in spots)]
-        smooth = sum(drawn.x.size for drawn in self.visible) <= _MOST_SMOOTHED
-        wanted: dict[Stroke | None, dict[str, Any]] = {
-            stroke: _joined(own, [np.nan]) | {"pen": _pen(stroke), "antialias": smooth}
-            for stroke, own in lines.items()
-        }
-        if spots:
-            wanted[None] = _joined([drawn for drawn, _ in spots], []) | _styles(spots)
-        for key in self._items.keys() - wanted.keys():
-            self._canvas.removeItem(self._items.pop(key))
-        for key, data in wanted.items():
-            if key in self._items:
-                self._items[key].setData(**data)
+        groups: dict[Stroke | None, list[Drawn]] = defaultdict(list)
+        for drawn, style in self.content:
+            groups[style if isinstance(style, Stroke) else None].append(drawn)
+        self._visible, share = None, self._share()
+        for key in self._items.keys() - groups.keys():
+            self._canvas.removeItem(self._items.pop(key)[0])
+        for key, own in groups.items():
+            if key is None:
+                (x, y), style = _joined(own, []), _styles(self.content)
             else:
-                self._items[key] = self._canvas.plot(**data, connect="finite")
+                x, y = _joined(own, [np.nan])
+                x, y = thinned(x, y, max(round(share * x.size), _FEWEST_POINTS * len(own)))
+                style = {"pen": _pen(key), "antialias": share >= _MOST_POINTS / _MOST_SMOOTHED}
+            self._put(key, x, y, style)
+
+    def _share(self) -> float:
+        return _MOST_POINTS / max(sum(d.x.size for d, _ in self.content if not d.symbol), 1)
+
+    def _put(self, key: Stroke | None, x: Array, y: Array, style: dict[str, Any]) -> None:
+        item, before = self._items.get(key, (None, {}))
+        if item is None:
+            item = self._canvas.plot(x, y, **style, connect="finite")
+        elif style != before:
+            item.setData(x, y, **style)
+        elif not all(map(_same, item.getOriginalDataset(), (x, y))):
+            item.setData(x, y)
+        self._items[key] = item, style
 
 
-def _joined(every: list[Drawn], gap: list[float]) -> dict[str, Any]:
-    return {
-        axis: np.concatenate([part for d in every for part in (gap, getattr(d, axis))][1:])
+def _same(a: Array, b: Array) -> bool:
+    return np.array_equal(a, b, equal_nan=True)
+
+
+def _joined(every: list[Drawn], gap: list[float]) -> tuple[Array, Array]:
+    between = np.array(gap)
+    x, y = (
+        np.concatenate([part for d in every for part in (between, getattr(d, axis))][1:])
         for axis in "xy"
-    }
+    )
+    return x, y
 
 
-def _styles(spots: list[tuple[Drawn, Spot]]) -> dict[str, Any]:
-    each = [(drawn.symbol, spot) for drawn, spot in spots for _ in range(drawn.x.size)]
+def _styles(content: list[tuple[Drawn, Stroke | Spot]]) -> dict[str, Any]:
+    each = [
+        (d.symbol, spot) for d, spot in content if isinstance(spot, Spot) for _ in range(d.x.size)
+    ]
     styles: dict[str, list[Any]] = {
         "symbol": [symbol for symbol, _ in each],
         "symbolSize": [spot.size for _, spot in each],

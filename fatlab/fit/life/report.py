@@ -57,7 +57,8 @@ def complete(
         left_out = (residual / np.maximum(1 - estimate.leverage(tests.design), 1e-3))[~runout]
     grid = np.geomspace(level[~runout].min(), level[~runout].max(), GRID)
     along = at_level(grid)
-    offsets = [("median", 0 * grid), *bands.offsets(model, estimate, along.design)]
+    offsets = [("median", 0 * grid)]
+    offsets += [] if model.without_bands else bands.offsets(model, estimate, along.design)
     flagged = checks.outliers(tests.design, residual, runout)
     misfit = checks.lack_of_fit(specimens, level, tests.design, residual)
     shown = {**columns, PREDICTED_LIFE.name: cycles(tests.log_life), LIFE_RESIDUAL.name: residual}
