@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from fatlab.card.simulate import simulate
     from fatlab.errors import InputError
     from fatlab.export.save import save_card
+    from fatlab.export.solvers import export_card
     from fatlab.laws.record import Fit
     from fatlab.study.study import Study
 
@@ -23,6 +24,7 @@ __all__ = [
     "InputError",
     "Study",
     "__version__",
+    "export_card",
     "load_card",
     "save_card",
     "simulate",
@@ -33,6 +35,7 @@ _HOMES = {
     "Fit": "laws.record",
     "InputError": "errors",
     "Study": "study.study",
+    "export_card": "export.solvers",
     "load_card": "card.load",
     "save_card": "export.save",
     "simulate": "card.simulate",

@@ -84,6 +84,7 @@ class Menus(QObject):
                 keys,
                 self._of_card,
             )
+        add("Export each test's res&ults…", window.card.export_results, "", self._of_study)
         menu.addSeparator()
         add("&Quit", window.quit, "Ctrl+Q")
 

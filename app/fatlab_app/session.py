@@ -195,12 +195,6 @@ class Session(QObject):
         elif (card := self.card) and not self._opening:
             self.jobs.start(Job(lambda report: work(card, report), done, self.refused.emit))
 
-    def export(self, path: Path) -> None:
-        self.with_study(
-            lambda study, progress: study.export(path, progress=progress),
-            lambda _: self.told.emit(f"Wrote {path}"),
-        )
-
     def select(self, name: str) -> None:
         if name != self.selection:
             self.selection = name

@@ -109,6 +109,9 @@ def simulate(
     temperature: Annotated[
         float | None, typer.Option(metavar="C", help="Use the fit at this temperature.")
     ] = None,
+    condition: Annotated[
+        str | None, typer.Option(metavar="TEXT", help="Use the fit whose condition has this text.")
+    ] = None,
     by_stress: Annotated[
         bool, typer.Option("--by-stress", help="Impose the stress, where FILE has strain too.")
     ] = False,
@@ -122,7 +125,7 @@ def simulate(
     from fatlab.cli import terminal
 
     options = flags.options_of(units, columns)
-    chosen = simulation.chosen_fit(load_card(card), model, temperature)
+    chosen = simulation.chosen_fit(load_card(card), model, temperature, condition)
     found = simulation.run_file(chosen, file, options, "stress" if by_stress else None)
     warnings = [*simulation.temperature_doubts(chosen, temperature), *found.warnings]
     terminal.warn(warnings)

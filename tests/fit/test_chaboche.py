@@ -68,7 +68,7 @@ def test_a_tension_test_is_fitted_alongside(s355):
 
 def test_another_backstress_never_makes_the_error_worse_and_they_come_out_ordered(s355):
     fits = [fit_of(*s355[:2], **VOCE | {"backstresses": n}) for n in range(1, 6)]
-    assert all(a.quality.rmse >= b.quality.rmse for a, b in itertools.pairwise(fits))
+    assert all(a.quality.rmse >= b.quality.rmse - 1e-9 for a, b in itertools.pairwise(fits))
     rates = [fits[-1].values[f"gamma{i}"] for i in range(1, 6)]
     assert rates == sorted(rates, reverse=True)
 

@@ -91,12 +91,12 @@ class Layer:
             self._canvas.removeItem(self._items.pop(key)[0])
         for key, own in groups.items():
             if key is None:
-                (x, y), style = _joined(own, []), _styles(self.content)
+                (x, y), look = _joined(own, []), _styles(self.content)
             else:
                 x, y = _joined(own, [np.nan])
                 x, y = thinned(x, y, max(round(share * x.size), _FEWEST_POINTS * len(own)))
-                style = {"pen": _pen(key), "antialias": share >= _MOST_POINTS / _MOST_SMOOTHED}
-            self._put(key, x, y, style)
+                look = {"pen": _pen(key), "antialias": share >= _MOST_POINTS / _MOST_SMOOTHED}
+            self._put(key, x, y, look)
 
     def _share(self) -> float:
         return _MOST_POINTS / max(sum(d.x.size for d, _ in self.content if not d.symbol), 1)
