@@ -111,7 +111,7 @@ def move(wine: Wine, setup: Path) -> None:
 def use(wine: Wine) -> None:
     def fatlab(*arguments: str) -> None:
         status, output = wine.run(wine.drive / FOLDER / "fatlab" / "fatlab.exe", *arguments)
-        claim = f"fatlab {arguments[0]} writes {Path(arguments[-1]).name}, and compiles nothing"
+        claim = f"fatlab {arguments[0]} -o {Path(arguments[-1]).name} works, and compiles nothing"
         expect(claim, status == 0 and "Compiling" not in output, output)
 
     shutil.rmtree(next(wine.drive.glob("users/*/AppData/Local/fatlab/Cache")))
@@ -120,10 +120,15 @@ def use(wine: Wine) -> None:
     expect(f"  the card has {len(card['fits'])} fits", card["fits"])
     fatlab("selftest", "-o", f"{FOLDER}/fatlab/record.txt")
     fatlab("card", f"{EXAMPLES}/synthetic-steel", "-o", f"{EXAMPLES}/report.pdf")
-    fatlab("card", f"{EXAMPLES}/synthetic-steel", "-o", f"{FOLDER}/steel.fatlab")
+    fatlab("card", f"{EXAMPLES}/synthetic-steel", "-o", study := f"{FOLDER}/steel.fatlab")
+    fatlab("export", study, "--to", "abaqus", "-o", f"{FOLDER}/steel.inp")
+    load = ("--criterion", "energy", "--sinusoid", "eps_a=0.004,gamma_a=0.004,phase=90")
+    fatlab("assess", study, *load, "-o", f"{FOLDER}/check.xlsx")
 
 
 def open_study(wine: Wine, picture: Path) -> None:
+    for name in (".fatlab", "fatlab.study"):  # unlike Windows, Wine overlooks a user's file types
+        wine.run("reg", "copy", rf"HKCU\Software\Classes\{name}", rf"HKCR\{name}", "/s", "/f")
     wine.start("start", "/unix", wine.drive / FOLDER / "steel.fatlab")
     expect("a study opens by its file type", soon(lambda: has_window("steel.*fatlab")))
     time.sleep(10)

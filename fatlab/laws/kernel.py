@@ -19,6 +19,7 @@ import numba
 from numba.core import event
 from platformdirs import user_cache_path
 
+from fatlab._version import __version__
 from fatlab.errors import InputError
 from fatlab.files import write_atomically
 from fatlab.laws import compiling
@@ -67,7 +68,7 @@ def _own_cache() -> Path:
 
     numba notices a change in a kernel's own file, but not in another file whose kernels it calls.
     """
-    digest = hashlib.sha256(numba.__version__.encode())
+    digest = hashlib.sha256(f"{__version__} {numba.__version__}".encode())
     for path in sorted(Path(__file__).parents[1].rglob("*.py")):
         if b"@kernel" in (source := path.read_bytes()):
             digest.update(source)

@@ -4,17 +4,19 @@ A case writes its synthetic or published input to a folder, and sends it the way
 Its docstring is the record's statement of what was done and where the answers come from.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from fatlab.assess.check import assess_load
 from fatlab.card.load import load_card
 from fatlab.card.record import FORMAT, VERSION, Card
 from fatlab.card.simulate import simulate
-from fatlab.laws import criteria, stress_path
+from fatlab.export.solvers.request import Request
+from fatlab.export.solvers.writing import export
 from fatlab.laws.record import Fit
 from fatlab.study.study import Study
 from fatlab.units import Array
@@ -30,6 +32,7 @@ class Finding(NamedTuple):
 Case = Callable[[Path], Iterator[Finding]]
 
 _STEEL = {"E": 174_000.0, "sigma_y": 102.0, "C": 60_648.0, "gamma": 532.0}
+_CURVE = {"E": 209_800.0, "K": 1361.6, "n": 0.1041}
 _LIMITS = "loading,amplitude [MPa],mean [MPa]"
 
 
@@ -54,9 +57,9 @@ def raw_files(folder: Path) -> Iterator[Finding]:
 def simulation(_: Path) -> Iterator[Finding]:
     """Closed form. The same law cycled at ±0.4 %, and Ramberg and Osgood's curve
     (E 209800 MPa, K 1361.6 MPa, n 0.1041) at 1 %."""
-    cycled = simulate(_card("armstrong-frederick", _STEEL), np.tile([0.004, -0.004], 30))
+    cycled = simulate(_card({"armstrong-frederick": _STEEL}), np.tile([0.004, -0.004], 30))
     yield Finding("Stabilised amplitude [MPa]", 205.1994, 1e-4, -cycled.stress[-1])
-    curve = _card("ramberg-osgood", {"E": 209_800, "K": 1361.6, "n": 0.1041})
+    curve = _card({"ramberg-osgood": _CURVE})
     yield Finding("Cyclic curve [MPa]", 801.822, 1e-3, simulate(curve, [0.01]).stress[0])
 
 
@@ -119,6 +122,36 @@ def papadopoulos(folder: Path) -> Iterator[Finding]:
     yield Finding("Error index [%]", 6.3, 0.1, 100 * (_usage(fit, 150.2, 181.7, 90) - 1))
 
 
+def low_cycle_check(_: Path) -> Iterator[Finding]:
+    """Closed form. A uniaxial stress of ±205.1994 MPa on the first case's law, integrated in
+    three dimensions, and its life on ΔWp = 500 N^−0.7."""
+    card = _card({"armstrong-frederick": _STEEL, "energy": {"c": 500, "beta": -0.7}})
+    (point,) = assess_load(card, criterion="energy", sinusoid={"sigma_a": 205.1994}).points()
+    yield Finding("Loop area [MJ/m³]", 1.661143, 0.003, point["plastic_energy"])
+    yield Finding("Life [cycles]", 3473.8, 10, point["life"])
+
+
+def notch_rules(_: Path) -> Iterator[Finding]:
+    """Closed form. An elastic amplitude of 1200 MPa, brought to the cyclic curve above by
+    Neuber's rule and by Glinka's."""
+    card = _card({"ramberg-osgood": _CURVE})
+    ranges = assess_load(card, criterion="estimates", sinusoid={"sigma_a": 1200}).column(
+        "stress_range"
+    )
+    yield Finding("Neuber's amplitude [MPa]", 784.51, 0.01, ranges[0] / 2)
+    yield Finding("Glinka's amplitude [MPa]", 746.55, 0.01, ranges[1] / 2)
+
+
+def solver_input(_: Path) -> Iterator[Finding]:
+    """Closed form. The first case's law is written for Abaqus in pascals, and its line of
+    σy, C and γ is read back. No solver is run."""
+    text = export(_card({"armstrong-frederick": _STEEL}), "abaqus", Request(units="m-Pa")).text
+    written = map(float, text.split("*PLASTIC")[-1].splitlines()[1].split(","))
+    expected = {"σy [Pa]": 102e6, "C [Pa]": 60_648e6, "γ": 532}
+    for (name, value), found in zip(expected.items(), written, strict=True):
+        yield Finding(name, value, 1e-9 * value, found)
+
+
 def saved_card(folder: Path) -> Iterator[Finding]:
     """Closed form. Lives on ΔWp = 500 N^−0.7 make a card, which is written and read back."""
     rows = [(500 * life**-0.7, life) for life in (200, 700, 2000, 6000, 20_000)]
@@ -138,6 +171,9 @@ CASES: dict[str, Case] = {
     "Dang Van's criterion": dang_van,
     "Crossland's criterion": crossland,
     "Papadopoulos's criterion": papadopoulos,
+    "Low-cycle check": low_cycle_check,
+    "Notch rules": notch_rules,
+    "Solver input": solver_input,
     "A saved card": saved_card,
 }
 
@@ -171,13 +207,18 @@ def _fit(
     return fit
 
 
-def _card(model: str, values: dict[str, float]) -> Card:
-    fit = {"model": model, "parameters": {name: {"value": v} for name, v in values.items()}}
-    head = {"format": FORMAT, "version": VERSION, "material": {"name": "Self-test"}}
-    return Card.model_validate(head | {"fits": [fit]})
+def _card(laws: Mapping[str, Mapping[str, float]]) -> Card:
+    fits = [
+        {"model": model, "parameters": {name: {"value": value} for name, value in values.items()}}
+        for model, values in laws.items()
+    ]
+    material = {"name": "Self-test", "poisson": 0.3}
+    return Card.model_validate(
+        {"format": FORMAT, "version": VERSION, "material": material, "fits": fits}
+    )
 
 
 def _usage(fit: Fit, normal: float, shear: float, phase: float) -> float:
-    path = stress_path.sinusoid(normal, 0, shear, 0, phase)
-    pressure, shears = criteria.diagram(fit.model, path)
-    return float(criteria.usage(shears, pressure, fit.values["a"], fit.values["b"]).max())
+    load = {"sigma_a": normal, "tau_a": shear, "phase": phase}
+    checked = assess_load(_card({fit.model: fit.values}), criterion=fit.model, sinusoid=load)
+    return float(checked.column("usage")[0])

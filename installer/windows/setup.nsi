@@ -161,6 +161,8 @@ Section Uninstall
   RMDir $INSTDIR
   RMDir /r "$LOCALAPPDATA\fatlab\Cache\kernels"
   RMDir "$LOCALAPPDATA\fatlab\Cache"
+  Delete "$LOCALAPPDATA\fatlab\Logs\last-run.log"
+  RMDir "$LOCALAPPDATA\fatlab\Logs"
   RMDir "$LOCALAPPDATA\fatlab"
   SetDetailsPrint both
 
