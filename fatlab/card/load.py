@@ -61,7 +61,7 @@ def _document(file: Path) -> object:
         raise InputError("The file is damaged or cut short.", "Use another copy of it.") from None
     except (ValueError, RecursionError) as error:
         raise InputError(
-            f"The file is not JSON ({getattr(error, 'msg', 'it is not text')}).",
+            f"The file is not JSON ({getattr(error, 'msg', 'it is not text in UTF-8')}).",
             "Give a card's .json or .xlsx file, or correct it.",
             line=getattr(error, "lineno", None),
         ) from None

@@ -290,3 +290,8 @@ def test_the_workbench_file_is_parsed_back(tmp_path):
         (voce.exponential_saturation_parameter, "", [10, 20]),
     ):
         assert (quantity.unit, list(quantity.value)) == (unit, approx(values))
+
+
+@pytest.mark.parametrize("target", ["opensees", "neml"])
+def test_the_card_of_real_tests_gives_our_stress(tmp_path, alloy, target):
+    assert cyclic_miss(tmp_path, target, alloy.card()) < TOLERANCE

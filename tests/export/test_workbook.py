@@ -2,8 +2,9 @@ import openpyxl
 import pytest
 from pytest import approx
 
-from fatlab import Study
+from fatlab import Study, save_card
 from fatlab.laws.catalogue import model_of
+from tests import cards
 
 NAMES = [
     "S355/J2 [R=-1]: 20°C batch 2024 no. 01",
@@ -86,3 +87,18 @@ def test_users_text_stays_whole_and_stays_text(write, tmp_path):
         "s",
         "n",
     }
+
+
+def test_facts_bounds_and_small_properties_are_shown(tmp_path):
+    stated = {"expansion": 1.2e-5, "density": 7850, "tensile_strength": 612}
+    law = cards.fit(cards.CASE_A)
+    law["parameters"]["C"]["bounds"] = (None, 7e4)
+    card = cards.card(
+        law, lab="=Lab", properties=[{"name": n, "value": v} for n, v in stated.items()]
+    )
+    save_card(card.model_copy(update={"procedure": "LCF-3"}), tmp_path / "card.xlsx")
+    summary = openpyxl.load_workbook(tmp_path / "card.xlsx")["Summary"]
+    bounded = "The analyst bounded C to at most 70000 MPa."
+    assert {"=Lab", "LCF-3", bounded, *stated.values()} <= set(cells(summary))
+    (expansion,) = (row[2] for row in summary.iter_rows() if row[0].value == "Expansion")
+    assert expansion.number_format == "0.00000000"

@@ -38,8 +38,11 @@ _LIVES = (
 
 def chapters(card: Card) -> list[Chapter]:
     known = phrases.known_fits(card)
+    facts = (*material.listings(card), material.tests(card))
     found = [
-        Chapter("Summary", _summary(card, known)),
+        Chapter("Material and tests", [each for each in facts if each.rows]),
+        Chapter("Approval", [_signatures(card)]),
+        Chapter("Results", [_results(known)] if known else []),
         Chapter("Methods", list(_methods(card, known))),
         Chapter("Specimens", specimens.overview(card.specimens, card.limits)),
         *(Chapter(phrases.heading(fit), list(_fit(fit))) for fit in known),
@@ -50,15 +53,13 @@ def chapters(card: Card) -> list[Chapter]:
     return [chapter for chapter in found if chapter.parts]
 
 
-def _summary(card: Card, known: list[Fit]) -> list[Part]:
+def _results(known: list[Fit]) -> Listing:
     rows: list[list[phrases.Cell]] = [
         [phrases.heading(fit).replace(": ", "\n", 1), _values(fit), len(fit.warnings)]
         for fit in known
     ]
     caption = "Each fit's chapter has its intervals, its valid range and its warnings."
-    results = Listing("Results", ["Fit", "Parameters", "Warnings"], rows, caption)
-    tables = (*material.listings(card), material.tests(card), results)
-    return [*(table for table in tables if table.rows), _signatures(card)]
+    return Listing("", ["Fit", "Parameters", "Warnings"], rows, caption)
 
 
 def _values(fit: Fit) -> str:

@@ -110,7 +110,7 @@
     block(text(10pt, it.runs.map(run).join()))
     note(it.plain)
   }),
-  signatures: it => block(above: 2em, breakable: false, grid(
+  signatures: it => block(breakable: false, grid(
     columns: (1fr,) * it.people.len(), gutter: 12mm, ..it.people.map(signature),
   )),
 )

@@ -36,10 +36,11 @@ def render(
     tables: dict[str, tuple[int, Array]] = {}
     for index, (specimen, section) in enumerate(recorded):
         progress(0.5 * index / len(recorded), f"Writing {specimen.name}")
-        name = write_section(book, section).cells.title
+        own = write_section(book, section)
+        own.on_one_page()
         columns = views.per_cycle(specimen)
         for start in range(0, specimen.history.cycle.size, MOST_ROWS):
-            sheet = Sheet(book, f"Cycles {name}", [16] * len(columns))
+            sheet = Sheet(book, f"Cycles {own.cells.title}", [16] * len(columns))
             sheet.text(specimen.name, "heading")
             sheet.header(list(columns), range(len(columns)))
             sheet.cells.freeze_panes, sheet.cells.print_title_rows = "A3", "1:2"
@@ -73,7 +74,10 @@ def _filled(book: bytes, tables: Mapping[str, tuple[int, Array]], progress: Prog
 
 def _xml(first: int, rows: Array) -> Iterator[bytes]:
     letters = map(get_column_letter, range(1, rows.shape[1] + 1))
-    cells = (f'<c r="{a}{{0}}"><v>{{{i}:.10g}}</v></c>' for i, a in enumerate(letters, start=1))
+    cells = (
+        f'<c r="{letter}{{0}}"><v>{{{i}:.{12 if i == 1 else 7}g}}</v></c>'  # the cycle is first
+        for i, letter in enumerate(letters, start=1)
+    )
     row = f'<row r="{{0}}">{"".join(cells)}</row>'.format
     for start in range(0, len(rows), _AT_ONCE):
         part = rows[start : start + _AT_ONCE]

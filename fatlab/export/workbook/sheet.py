@@ -103,6 +103,10 @@ class Sheet:
             self.cells.row_breaks.append(Break(start - 1))
             self._page_start = start
 
+    def on_one_page(self) -> None:
+        self.cells.row_breaks.brk = []
+        self.cells.page_setup.fitToHeight = 1
+
     def text(self, text: str, style: str = "plain") -> None:
         """A paragraph across all columns."""
         last = len(self.widths)
@@ -138,13 +142,13 @@ class Sheet:
         self._end_row(max((_lines(text, width, style) for text, width in texts), default=1), style)
 
     def table(self, titles: Sequence[str], rows: Sequence[Sequence[Cell]]) -> None:
-        """Each column of numbers has the decimals that its middle value needs."""
+        """A column has the decimals that its middle value needs, unless each row has its unit."""
         columns = [
             sorted(abs(v) for row in rows if isinstance(v := row[i], int | float))
             for i in range(len(titles))
         ]
         self.header(titles, [i for i, column in enumerate(columns) if column])
-        formats = [_column_format(column) for column in columns]
+        formats = [] if "Unit" in titles else [_column_format(column) for column in columns]
         for row in rows:
             self.line(row, formats)
 
