@@ -14,7 +14,7 @@ from fatlab.card.record import FORMAT, VERSION, Card
 from fatlab.errors import InputError, located
 from fatlab.files import unreadable
 from fatlab.laws.catalogue import all_models, model_of
-from fatlab.laws.record import Fit
+from fatlab.laws.record import Fit, Parameter, TemperatureTable
 from fatlab.wording import listing
 
 _IN_STUDY = "card.json"
@@ -40,6 +40,8 @@ def load_card(path: str | os.PathLike[str]) -> Card:
             raise InputError(f"At {where}: {first['msg']}.", "Correct the card.") from None
         for fit in card.fits:
             _check(fit)
+        for table in card.temperature_tables:
+            _check_table(table)
         for row in card.material.properties:
             _check_property(row)
         return card
@@ -65,6 +67,14 @@ def _document(file: Path) -> object:
             "Give a card's .json or .xlsx file, or correct it.",
             line=getattr(error, "lineno", None),
         ) from None
+
+
+def _check_table(table: TemperatureTable) -> None:
+    if len({row.temperature for row in table.rows}) < len(table.rows):
+        raise InputError(f"The {table.model} table has a temperature twice.", "Keep one row.")
+    for row in table.rows:
+        parameters = {name: Parameter(value=value) for name, value in row.values.items()}
+        _check(Fit(model=table.model, parameters=parameters))
 
 
 def _check_property(row: Property) -> None:

@@ -64,6 +64,7 @@ def export(
     from fatlab.cli import terminal
     from fatlab.errors import located
     from fatlab.export.solvers import saving, writing
+    from fatlab.export.solvers.choice import for_several
     from fatlab.export.solvers.request import Request
     from fatlab.export.solvers.target import target_named
 
@@ -78,7 +79,10 @@ def export(
         raise typer.BadParameter("Several targets need a folder.", param_hint="--output")
     loaded = load_card(card)
     with located(card):
-        exports = [writing.export(loaded, target, request) for target in targets]
+        exports = [
+            writing.export(loaded, t.name, for_several(request, t) if targets[1:] else request)
+            for t in map(target_named, targets)
+        ]
     warnings = list(dict.fromkeys(text for each in exports for text in each.warnings))
     if proof:
         warnings += [f"{e.target.name} has no proof." for e in exports if not e.target.deck]

@@ -104,3 +104,17 @@ def test_a_property_in_another_unit_is_refused(write):
     card = cards.card(properties=[{"name": "density", "value": 7.85}])
     with pytest.raises(InputError, match=r"density cannot be 7\.85.*kg/m³"):
         load_card(write("card.json", card.model_dump_json()))
+
+
+@pytest.mark.parametrize(
+    ("hot", "change", "message"),
+    [(20, {}, "a temperature twice"), (600, {"C": -1}, "C cannot be"), (600, {"D": 1}, "no param")],
+)
+def test_a_faulty_temperature_table_is_refused(write, hot, change, message):
+    rows = [
+        {"temperature": at, "values": values, "rmse": 0, "own_rmse": 0}
+        for at, values in ((20, cards.CASE_A), (hot, cards.CASE_A | change))
+    ]
+    tables = {"temperature_tables": [{"model": "armstrong-frederick", "rows": rows}]}
+    with pytest.raises(InputError, match=message):
+        load_card(write("card.json", json.dumps(TYPED.model_dump(mode="json") | tables)))

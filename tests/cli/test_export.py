@@ -71,3 +71,12 @@ def test_neither_the_card_nor_a_file_that_was_not_named_is_replaced(fatlab, writ
 )
 def test_a_wrong_flag_is_wrong_usage(fatlab, flags):
     assert fatlab("export", "card.json", "--to", "abaqus", *flags, "-o", "x").status == 2
+
+
+def test_among_several_targets_a_model_chooses_only_for_its_own(fatlab, tmp_path):
+    laws = (cards.fit(cards.CASE_A), cards.fit(cards.CASE_B))
+    save_card(cards.card(*laws, cards.fit({"A": 17, "B": -5, "s": 0}, "sn")), tmp_path / "c.json")
+    chosen = ("export", "c.json", "--model", "chaboche", "--to", "pylife")
+    assert "cannot hold the chaboche law" in fatlab(*chosen).err
+    texts = fatlab(*chosen, "--to", "abaqus", "-o", "out", "--json").json["texts"]
+    assert "BACKSTRESSES=2" in texts["abaqus"] and '"k_1": 5.' in texts["pylife"]

@@ -337,3 +337,7 @@ def test_a_real_card_goes_to_every_solver(data, alloy, folder):
         made = export(found, target, Request(model=law.model, refit=True))
         assert made.proof_files("card.x")
         assert made.laws.rows[0]["E"] == law.values["E"]
+
+
+def test_a_modulus_typed_in_another_unit_is_warned_of():
+    assert "no metal" in export(card(fit(CASE_A | {"E": 174})), "abaqus", Request()).cautions[0]

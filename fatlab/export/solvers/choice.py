@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from fatlab.card.record import Card
 from fatlab.card.simulate import plasticity_fits, serving, stated_values
@@ -81,6 +81,14 @@ def choose(card: Card, target: Target, request: Request) -> Choice:
         f"{'Several fits would serve' if found else 'No fit matches'}. The card has: {shown}.",
         "Choose with --model, --temperature or --condition.",
     )
+
+
+def for_several(request: Request, target: Target) -> Request:
+    """Among several targets, a plasticity law does not choose a life curve, nor the reverse."""
+    model = all_models().get(request.model or "")
+    if model and (model.family == "plasticity") == bool(target.lives):
+        return replace(request, model=None)
+    return request
 
 
 def _tables(card: Card, fits: Sequence[Fit]) -> Iterator[TemperatureTable]:

@@ -23,6 +23,8 @@ _LEAST_REACH = 0.004
 _FOR_A_CURVE = 3
 """Backstresses that stand for a cyclic curve."""
 _FAR = 0.05
+_MODULI = (5e3, 1e6)
+"""MPa, from lead to the hardest carbides."""
 
 
 @dataclass(frozen=True)
@@ -58,7 +60,7 @@ def laws_for(card: Card, choice: Choice, target: Target, request: Request) -> La
     yields = max(2.5 * law.get("sigma_y", law.get("K", 0) / 2) / law["E"] for law in plain)
     reach = float(f"{tested or max(_LEAST_REACH, yields):.3g}")
     laws = Laws(plain, temperatures, reach, request.strain_rate or _rate(card, choice.fits))
-    warnings = [*_softening(laws)]
+    warnings = [*_odd_moduli(laws), *_softening(laws)]
     for text, is_far in _against_own_fits(laws, choice):
         (warnings if is_far else notes).append(text)
     laws = replace(laws, notes=tuple(notes), warnings=tuple(warnings))
@@ -106,6 +108,11 @@ def _rate(card: Card, fits: Sequence[Fit]) -> float | None:
     rates += [s.strain_rate for s in card.specimens if s.name in used]
     known = sorted(filter(None, rates))
     return known[len(known) // 2] if known else None
+
+
+def _odd_moduli(laws: Laws) -> Iterator[str]:
+    for E in (law["E"] for law in laws.rows if not _MODULI[0] <= law["E"] <= _MODULI[1]):
+        yield f"E is {E:g} MPa, which no metal has. Check that the card's values are in MPa."
 
 
 def _softening(laws: Laws) -> Iterator[str]:
