@@ -118,7 +118,8 @@ def cyclic_miss(folder, target, card, same_as=None, **options):
     [
         *((target, CASE_B, "mm-MPa") for target in ("opensees", "neml", "mfront", "code-aster")),
         ("opensees", FIVE, "mm-MPa"),
-        *((target, FIVE, "m-Pa") for target in ("neml", "mfront")),
+        ("mfront", FIVE, "m-Pa"),
+        ("neml", cards.chaboche((9000, 120), (3000, 30), (800, 0), Q=-25, b=8), "m-Pa"),
         *((target, LINEAR, "in-psi") for target in ("opensees", "neml", "code-aster")),
         *((target, VISCOUS, "in-psi") for target in ("mfront", "code-aster")),
         ("neml", VISCOUS, "m-Pa"),
