@@ -51,6 +51,12 @@ _STRENGTHS = (
     Field("Rp0.2 [MPa]", lambda s: s.proof_stress),
     Field("Rm [MPa]", lambda s: s.tensile_strength),
 )
+LEVEL_FIELDS = (
+    Field("σa [MPa]", lambda s: s.midlife.stress_amplitude),
+    Field("σm [MPa]", lambda s: s.midlife.mean_stress),
+    Field("Load amplitude [kN]", lambda s: s.midlife.force_amplitude, 1e-3),
+)
+"""What a table may give in place of the peak stresses."""
 DETAIL_FIELDS = (
     Field("Stabilisation [cycles]", lambda s: s.stabilisation),
     Field("Initiation [cycles]", lambda s: s.initiation),
@@ -83,6 +89,7 @@ SPECIMEN_FIELDS = (
     Field("Strain rate [1/s]", lambda s: s.strain_rate),
     Field("Recorded life [cycles]", lambda s: s.recorded_life),
     Field("Life rule", lambda s: s.life_rule),
+    *LEVEL_FIELDS,
     *DETAIL_FIELDS,
     Field("Set by hand", by_hand),
     *_REMARKS,

@@ -96,3 +96,8 @@ def test_a_report_replaces_an_earlier_one_but_not_the_labs_own_pdf(write, tmp_pa
         save_card(card, tmp_path / "card.pdf", inputs=list(tmp_path.iterdir()))
     with pytest.raises(InputError, match="one of the input files"):
         save_card(card, own, inputs=[own])
+
+
+def test_the_table_of_specimens_gives_the_level_of_a_stress_life_test(write):
+    table = write("sn.csv", "specimen,stress amplitude [MPa],life\nA,411,1e4\nB,322,2e5\nC,255,1e6")
+    assert lacks(render(Study.open(table).card()), "A valid 10000 failed 411") == []

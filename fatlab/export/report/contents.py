@@ -116,6 +116,6 @@ def _fit(fit: Fit) -> Iterator[Part]:
 
 def _files(card: Card) -> Iterator[Part]:
     if sources := material.sources(card):
-        yield material.files(sources)
+        yield material.files(sources, brief=True)
     if card.skipped:
         yield Listing("Not used", ["File", "Reason"], [[s.file, s.reason] for s in card.skipped])

@@ -103,7 +103,7 @@
 #let blocks = (
   paragraph: it => par(it.text),
   table: listing,
-  figures: it => block(breakable: false, grid(
+  figures: it => block(breakable: false, sticky: true, grid(
     columns: (1fr,) * it.columns, gutter: 4mm, ..it.figures.map(plot),
   )),
   equation: it => block(sticky: true, {

@@ -14,7 +14,7 @@ from fatlab.export.phrases import Cell
 from fatlab.export.subject_tables import outcome
 from fatlab.export.views.shapes import Listing
 from fatlab.laws.record import Source
-from fatlab.wording import listing
+from fatlab.wording import count, listing
 
 _MOST = 6
 
@@ -85,11 +85,15 @@ def sources(card: Card) -> list[Source]:
     return of_tests + [s for fit in card.fits for s in fit.sources]
 
 
-def files(used: Iterable[Source]) -> Listing:
+def files(used: Iterable[Source], *, brief: bool = False) -> Listing:
+    """If `brief`, a file of many tests gives their number in place of their names."""
     users: dict[tuple[str, str], dict[str, None]] = defaultdict(dict)
     for source in used:
         users[source.file, source.sha256][source.specimen] = None
-    rows = [[*key, ", ".join(names)] for key, names in users.items()]
+    rows = [
+        [*key, count(len(names), "test") if brief and len(names) > 1 else ", ".join(names)]
+        for key, names in users.items()
+    ]
     return Listing("", ["File", "SHA-256", "Used for"], rows)
 
 

@@ -35,9 +35,11 @@ _AT_MIDLIFE = "Stresses, strain ranges and energies are those of the mid-life cy
 def overview(specimens: Sequence[Result], limits: Sequence[Limit]) -> list[Listing]:
     """Without the columns that no test fills."""
     pulled = [s for s in specimens if s.tensile_strength]
+    cycled = [s for s in specimens if not s.tensile_strength]
+    levels = subject_tables.LEVEL_FIELDS * any(s.midlife.stress_max is None for s in cycled)
     found = []
     for title, fields, subjects in (
-        ("", subject_tables.MAIN_FIELDS, [s for s in specimens if not s.tensile_strength]),
+        ("", subject_tables.MAIN_FIELDS + levels, cycled),
         ("Tension tests", subject_tables.TENSION_FIELDS, pulled),
         ("Fatigue limits", subject_tables.LIMIT_FIELDS[:-2], limits),
     ):
@@ -52,7 +54,11 @@ def overview(specimens: Sequence[Result], limits: Sequence[Limit]) -> list[Listi
         remarks = [where, subject.comment, typed and f"Set by hand: {typed}.", *subject.warnings]
         for text in filter(None, remarks):
             names[text].append(subject.name)
-    rows = [[", ".join(tests), text] for text, tests in names.items()]
+    everyone = max(len(specimens) + len(limits), 2)
+    rows = [
+        ["All" if len(tests) == everyone else ", ".join(tests), text]
+        for text, tests in names.items()
+    ]
     return found + ([Listing("Remarks and warnings", ["Tests", "Remark"], rows)] if rows else [])
 
 
