@@ -1,3 +1,4 @@
+import functools
 import io
 
 import numpy as np
@@ -16,6 +17,7 @@ from tests import cards
 from tests.card.test_card import FROZEN
 
 
+@functools.cache
 def pages(pdf):
     """The text of each, with no spaces, as lines break anywhere."""
     return [squeezed(page.extract_text()) for page in pypdf.PdfReader(io.BytesIO(pdf)).pages]
