@@ -122,7 +122,7 @@ def use(wine: Wine) -> None:
     fatlab("card", f"{EXAMPLES}/synthetic-steel", "-o", f"{EXAMPLES}/report.pdf")
     fatlab("card", f"{EXAMPLES}/synthetic-steel", "-o", study := f"{FOLDER}/steel.fatlab")
     fatlab("export", study, "--to", "abaqus", "-o", f"{FOLDER}/steel.inp")
-    load = ("--criterion", "energy", "--sinusoid", "eps_a=0.004,gamma_a=0.004,phase=90")
+    load = ("--criterion", "energy", "--sinusoid", "eps_a=0.004", "--poisson", "0.3")
     fatlab("assess", study, *load, "-o", f"{FOLDER}/check.xlsx")
 
 
