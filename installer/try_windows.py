@@ -18,6 +18,10 @@ FOLDER = "Prüf labor 試験"
 EXAMPLES = f"{FOLDER}/fatlab/runtime/Lib/site-packages/fatlab/data_examples"
 APPS_KEY = r"HKCU\Software\Microsoft\Windows\CurrentVersion\Uninstall\fatlab"
 TYPE_KEY = r"HKCU\Software\Classes\.fatlab"
+WORKER = (
+    "import sys, loky; from fatlab.cli import streams; sys.stderr = None; streams.prepare(); "
+    "loky.ProcessPoolExecutor(1).submit(int).result()"
+)
 STAND_INS = {
     # Qt links to ICU. Wine aborts if one of the missing functions is ever called.
     "icuuc.dll": "",
@@ -27,7 +31,7 @@ STAND_INS = {
 
 
 class Wine:
-    """A fresh Windows 10, mended in three places where Wine lacks a part of it."""
+    """A fresh Windows 10, mended where Wine lacks a part of it."""
 
     def __init__(self, prefix: Path) -> None:
         self.drive = prefix / "drive_c"
@@ -124,6 +128,8 @@ def use(wine: Wine) -> None:
     fatlab("export", study, "--to", "abaqus", "-o", f"{FOLDER}/steel.inp")
     load = ("--criterion", "energy", "--sinusoid", "eps_a=0.004", "--poisson", "0.3")
     fatlab("assess", study, *load, "-o", f"{FOLDER}/check.xlsx")
+    status, _ = wine.run(wine.drive / FOLDER / "fatlab/runtime/pythonw.exe", "-c", WORKER)
+    expect("with no console, it can start the processes that read large folders", status == 0)
 
 
 def open_study(wine: Wine, picture: Path) -> None:

@@ -19,6 +19,8 @@ def prepare() -> None:
     codecs.register_error("spelt", _spelt_out)
     if sys.stdout is None or sys.stderr is None:
         _use_a_log()
+        # Else loky's workers turn the fault handler on, and die for want of a standard error.
+        os.environ["PYTHONFAULTHANDLER"] = ""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="spelt")

@@ -1,4 +1,5 @@
 import io
+import os
 import sys
 
 import pytest
@@ -31,7 +32,9 @@ def test_with_no_console_errors_go_to_a_log(monkeypatch, tmp_path):
     monkeypatch.setattr(sys, "argv", ["fatlab", "reduce", str(tmp_path / "absent.csv")])
     monkeypatch.setattr(sys, "stdout", None)
     monkeypatch.setattr(sys, "stderr", None)
+    monkeypatch.setenv("PYTHONFAULTHANDLER", "1")
     with pytest.raises(SystemExit, match="1"):
         main()
     sys.stderr.close()
     assert "absent.csv" in (tmp_path / "last-run.log").read_text("utf-8")
+    assert not os.environ["PYTHONFAULTHANDLER"]
