@@ -1,6 +1,10 @@
+import pytest
 from PySide6.QtCore import Qt
 
+from fatlab import load_card, save_card
+from fatlab.card.approval import identity_of, in_words
 from fatlab.export.solvers import export_card
+from tests import cards
 
 
 def panel_of(user):
@@ -17,6 +21,16 @@ def item(panel, title):
 def choose(user, panel, title):
     panel.targets.setCurrentItem(item(panel, title))
     user.wait()
+
+
+@pytest.fixture
+def open_card(user, tmp_path):
+    def open_card(*fits, suffix=".json", **material):
+        save_card(cards.card(*fits, **material), tmp_path / f"typed{suffix}")
+        user.drop(tmp_path / f"typed{suffix}")
+        return load_card(tmp_path / f"typed{suffix}")
+
+    return open_card
 
 
 def test_the_preview_is_the_exact_text_and_follows_the_study(on_example):
@@ -44,6 +58,36 @@ def test_ticked_targets_are_written_with_their_proofs(on_example, tmp_path):
     }
     panel.files.setCurrentIndex(1)
     assert (tmp_path / panel.files.tabToolTip(1)).read_text() == panel.text.toPlainText()
+
+
+def test_a_refusal_is_shown_in_place_and_a_refit_lifts_it(user, open_card):
+    open_card(cards.fit(cards.FIVE))
+    panel = panel_of(user)
+    choose(user, panel, "Cast3M")
+    assert "5 backstresses" in panel.remarks.text() and not panel.save.isEnabled()
+    user.click(panel.options.refit)
+    assert "off by at most" in panel.remarks.text() and "CHABOCHE2" in panel.text.toPlainText()
+
+
+def test_a_table_or_one_of_its_temperatures_is_chosen(user, open_card):
+    card = open_card(*cards.TABLE)
+    panel = panel_of(user)
+    assert panel.options.law.currentText() == "chaboche: 20 to 600 °C"
+    choose(user, panel, "OpenSees")
+    assert "takes one temperature" in panel.remarks.text()
+    user.qtbot.keyClick(panel.options.law, Qt.Key.Key_End)
+    user.wait()
+    assert panel.text.toPlainText() == export_card(card, "opensees", temperature=600)
+
+
+def test_a_workbook_opened_alone_shows_its_facts_as_text_and_exports(user, open_card, tmp_path):
+    card = open_card(cards.fit(cards.CASE_A), suffix=".xlsx", batch="<b>7</b>")
+    page = user.page("Card")
+    assert "Batch: <b>7</b>" in page.preview.toPlainText()
+    assert page.identity.text() == in_words(identity_of(card))
+    assert page.material.isReadOnly() and not page.results.isEnabled()
+    user.save_as(page.buttons[".pdf"], tmp_path / "report")
+    assert (tmp_path / "report.pdf").read_bytes().startswith(b"%PDF")
 
 
 def test_one_action_writes_every_tests_results_and_spares_the_labs_own(on_example, tmp_path, write):
