@@ -31,7 +31,7 @@ def guard(event, arguments):
         os._exit({NETWORK})
 sys.addaudithook(guard)
 """
-HEAVY = {"h5py", "lmfit", "matplotlib", "numba", "openpyxl", "pyarrow", "scipy.stats", "typst"}
+HEAVY = {"h5py", "lmfit", "matplotlib", "numba", "openpyxl", "pyarrow", "scipy", "typst"}
 FIRST_WINDOW = """
 import os, sys
 from PySide6.QtWidgets import QApplication
@@ -49,7 +49,7 @@ main()
 
 def call(*command):
     done = subprocess.run(command, capture_output=True, text=True, check=False)
-    assert done.returncode == 0, done.stderr
+    assert done.returncode == 0, done.stdout + done.stderr
 
 
 def needed(requirements, extras=()):
@@ -76,7 +76,9 @@ class Installation:
             for name in {file.parts[0] for file in each.files} - {"..", "__pycache__"}:
                 if not (self.site / name).exists():
                     (self.site / name).symlink_to(each.locate_file(name))
-        call(sys.executable, "-Im", "pip", "--python", self.python, "install", source)
+        pip = (sys.executable, "-Im", "pip", "--python", self.python)
+        call(*pip, "install", "--no-deps", source)  # an upgrade would reach through the links
+        call(*pip, "check")
         (self.site / "guard.py").write_text(GUARD)
         (self.site / "guard.pth").write_text("import guard\n")
 

@@ -2,6 +2,8 @@ import sys
 
 import pytest
 
+from fatlab import InputError
+from fatlab.cli.window import open_window
 from installer import qt_libraries
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux lacks Qt's libraries")
@@ -29,3 +31,13 @@ def test_root_installs_only_what_is_missing(commands, monkeypatch):
     with pytest.raises(SystemExit):
         qt_libraries.ensure(ABSENT | {"libm.so.6": ("libc6", "glibc")})
     assert commands[-1] == ["apt-get", "install", "-y", "libnot-there9"]
+
+
+def test_the_window_names_a_system_library_that_is_missing(monkeypatch):
+    def lacking(_):
+        raise OSError("libxcb-cursor.so.0: cannot open shared object file")
+
+    monkeypatch.setattr("ctypes.CDLL", lacking)
+    monkeypatch.setenv("QT_QPA_PLATFORM", "offscreen")
+    with pytest.raises(InputError, match=r"libxcb-cursor.*Install the system package"):
+        open_window([])
