@@ -108,8 +108,12 @@ def _below_surface(
     if wanted == ON_CARD or (wanted is None and has_layer and field.depth is not None):
         fits.append(fit := choice.fit(LAYER))
         wanted, doubts = fit.values["thickness"], [*choice.doubts(fit)]
-        if fit.points and line.model != "dang-van":
-            doubts.append("The card's critical layer was fitted with Dang Van's criterion.")
+        own = [fit.derived[name].value for name in "ab" if name in fit.derived]
+        if len(own) == 2 and not np.allclose(own, [line.values[n] for n in "ab"], rtol=0.01):
+            doubts.append(
+                f"The critical layer was fitted on another line: Dang Van's, with a = "
+                f"{number(own[0])} and b = {number(own[1])} MPa."
+            )
     if wanted:
         progress(0, "Averaging over the layer")
         return layer.averaged(field, float(wanted), options).noting(warnings=doubts), fits

@@ -79,7 +79,7 @@ def _unit(channel: str, symbol: str) -> Unit:
 
 
 def _by_size(channel: str, size: float) -> Unit | None:
-    if channel.startswith(("travel", "position", "crack")):
+    if channel.startswith(("travel", "position", "crack", "depth")):
         return None
     spans = _BY_SIZE.get(channel) or _BY_SIZE.get(DIMENSIONS[channel] or "", {})
     return next(

@@ -70,9 +70,9 @@ class Row:
 
 @dataclass(frozen=True)
 class Table:
-    """One row a specimen, a fatigue limit, or an instant of a load path."""
+    """One row a specimen, a fatigue limit, an instant of a load path, or a depth."""
 
-    holds: Literal["specimens", "fatigue limits", "load path"]
+    holds: Literal["specimens", "fatigue limits", "load path", "depth profile"]
     layout: str
     columns: Mapping[str, Column]
     rows: tuple[Row, ...]

@@ -20,7 +20,8 @@ def table_kind(grid: Grid, header: Header) -> tables.Kind | None:
     has = header.has
     signals = has(*_STRAINED, "force", "cycle") or (has(*STRESSES) and not has(*STRESS_TENSOR))
     if has(*STRESS_TENSOR, *STRAIN_TENSOR) and not signals:
-        return "load path"
+        is_profile = has("depth") and has(*STRESS_TENSOR) and not has("time", "instant", "case")
+        return "depth profile" if is_profile else "load path"
     if has("time") and has(*_LOADED) and not has(*tables.OUTCOMES, "specimen"):
         return None
     strained = has(*_STRAINED)

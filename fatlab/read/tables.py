@@ -27,7 +27,7 @@ _DESCRIPTION = (
     *("specimen", "material", "temperature", "heat", "orientation"),
     *("status", "fracture_location", "comment"),
 )
-Kind = Literal["specimens", "fatigue limits", "load path"]
+Kind = Literal["specimens", "fatigue limits", "load path", "depth profile"]
 _CHANNELS: dict[Kind, tuple[str, ...]] = {
     "specimens": (
         *_DESCRIPTION,
@@ -41,9 +41,10 @@ _CHANNELS: dict[Kind, tuple[str, ...]] = {
     "fatigue limits": (
         *_DESCRIPTION,
         *LOAD,
-        *("loading", "amplitude", "stress_amplitude", "mean_stress", "load_ratio"),
+        *("loading", "amplitude", "stress_amplitude", "mean_stress", "load_ratio", "notch"),
     ),
-    "load path": ("point", "time", "case", "depth", *STRESS_TENSOR, *STRAIN_TENSOR),
+    "depth profile": ("notch", "depth", "stress", *STRESS_TENSOR),
+    "load path": ("point", "time", "case", *STRESS_TENSOR, *STRAIN_TENSOR),
 }
 
 
@@ -59,7 +60,7 @@ def read_table(grid: Grid, header: Header, holds: Kind, layout: str) -> Table:
     warnings += [
         f"'{columns[name].header}' is not said to be an amplitude. It is fitted as given."
         for name in ("stress", "force")
-        if name in columns
+        if name in columns and holds == "specimens"
     ]
     if holds == "specimens":
         _check_levels(header)
@@ -80,7 +81,7 @@ def read_table(grid: Grid, header: Header, holds: Kind, layout: str) -> Table:
     shared = {name: value for name, value in facts.items() if name not in own}
     guesses = grid.guessed(mark, why, {name: (shared[name], places[name]) for name in shared})
     shared |= {name: value for name, value in grid.options.facts.items() if name not in own}
-    if holds == "load path":
+    if holds in ("load path", "depth profile"):
         shared, doubts = {}, []
     filled = tuple(Row(row.line, {**shared, **row.values}) for row in rows if row.values)
     return Table(holds, layout, columns, filled, (*warnings, *more, *doubts), guesses)

@@ -23,6 +23,7 @@ from fatlab.reduce.description import by_initiation
 from fatlab.reduce.facts import by_specimen, of_rows
 from fatlab.reduce.intake import Intake, parts_of
 from fatlab.reduce.join import SheetRow
+from fatlab.reduce.notches import Notches
 from fatlab.reduce.peers import compared
 from fatlab.reduce.rows import limit_of_row, specimen_of_row
 from fatlab.reduce.specimen import Limit, Skipped, Specimen, Subject
@@ -142,13 +143,17 @@ def _of_rows(rows: Sequence[SheetRow], intake: Intake) -> Specimen | None:
 
 
 def _limits(intake: Intake) -> list[Limit]:
-    limits = []
+    limits, notches = [], Notches(intake)
     for row in intake.rows("fatigue limits"):
         facts = {**intake.options.facts, **row.row.values}
         try:
-            limits.append(limit_of_row(facts, _sources([row]), [*row.file.content.warnings]))
+            notch, profile = notches.of(facts)
+            tables = [row, *profile]
+            warnings = dict.fromkeys(text for own in tables for text in own.file.content.warnings)
+            limits.append(limit_of_row(facts, _sources(tables), [*warnings], notch))
         except InputError as error:
             intake.skip(row.file.label, row.file.path, error, row.row.line)
+    notches.skip_unused()
     return limits
 
 

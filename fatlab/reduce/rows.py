@@ -9,7 +9,7 @@ from fatlab.laws import loop as measures
 from fatlab.laws.stress_path import LOAD
 from fatlab.read.content import Fact
 from fatlab.reduce.description import as_count, described, section, stated_life
-from fatlab.reduce.specimen import Limit, Load, Midlife, Specimen
+from fatlab.reduce.specimen import Limit, Load, Midlife, Notch, Specimen
 
 
 def specimen_of_row(
@@ -112,7 +112,7 @@ def _load(facts: Mapping[str, Fact]) -> Load:
 
 
 def limit_of_row(
-    facts: Mapping[str, Fact], sources: Mapping[str, str], warnings: list[str]
+    facts: Mapping[str, Fact], sources: Mapping[str, str], warnings: list[str], notch: Notch | None
 ) -> Limit:
     load = _load(facts)
     amplitudes = load.sigma_a, load.tau_a
@@ -120,8 +120,8 @@ def limit_of_row(
         raise InputError(
             "The row has no loading with a positive amplitude.", "Fill both in, or delete the row."
         )
-    name = str(facts.get("specimen") or load.title)
-    return Limit(**described(name, facts, sources, warnings), **dict(load))
+    name = str(facts.get("specimen") or load.title + (f", {notch.name}" if notch else ""))
+    return Limit(**described(name, facts, sources, warnings), **dict(load), notch=notch)
 
 
 def _mean(facts: Mapping[str, Fact], amplitude: float) -> float:

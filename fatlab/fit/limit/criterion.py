@@ -37,11 +37,13 @@ def gather(model: Model, subjects: Sequence[Subject], excluded: Mapping[str, str
 
 
 def unusable(model: Model, limit: Limit) -> str | None:
+    if limit.notch:
+        return "It is notched, so it gives the critical layer and not the line."
     return limit.problem if isinstance(limit, Estimated) else None
 
 
 def known(model: Model, subject: Subject) -> dict[str, float]:
-    if not isinstance(subject, Limit):
+    if not isinstance(subject, Limit) or subject.notch:
         return {}
     point = criteria.critical(_path(model.name, _stresses(subject)), _USUAL_A)
     return {quantity.name: value for quantity, value in zip(model.columns, point, strict=False)}
