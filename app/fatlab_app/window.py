@@ -21,6 +21,7 @@ from fatlab.read.folder import is_study
 from fatlab.read.own_files import is_export
 from fatlab_app import settings
 from fatlab_app.card.page import CardPage
+from fatlab_app.design.page import DesignPage
 from fatlab_app.document import Document
 from fatlab_app.fits.page import FitPage
 from fatlab_app.help import Help
@@ -52,6 +53,7 @@ class Window(QMainWindow):
             "Life": FitPage(session, "life"),
             "Fatigue limit": FitPage(session, "limit"),
             "Card": self.card,
+            "Design check": DesignPage(session),
         }
         self.welcome, self.subjects, self.tabs = Welcome(), SubjectList(session), QTabBar()
         self.banner, self.status, self.staleness = (

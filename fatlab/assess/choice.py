@@ -94,6 +94,9 @@ class Choice:
     def doubts(self, fit: Fit) -> Iterator[str]:
         """Why the fit may not hold for this load."""
         yield from temperature_doubts(fit, self.request.temperature)
+        unstated = _parts(self.request.condition or "") - _parts(fit.condition.label)
+        if any(part and not part.endswith("control") and part[:2] != "r=" for part in unstated):
+            yield f"The {fit.model} fit is for {label(fit)}, not {self.request.condition}."
         own = fit.condition.temperature
         departs = self.span and (
             self.varies if own is None else max(abs(t - own) for t in self.span) > TEMPERATURE_SPAN

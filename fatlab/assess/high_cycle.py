@@ -8,7 +8,7 @@ from scipy import special
 from fatlab.assess import layer
 from fatlab.assess.choice import LAWS, Choice, label
 from fatlab.assess.chunks import Columns, in_chunks
-from fatlab.assess.request import ON_CARD
+from fatlab.assess.request import LAYER, ON_CARD
 from fatlab.assess.result import Column, Findings, Sketch, where
 from fatlab.files import Progress
 from fatlab.laws import criteria, stress_path, tensors
@@ -30,7 +30,8 @@ RADIUS = Quantity("radius", "k*", "MPa")
 PEAK = Quantity("max_von_mises", "σeq,max", "MPa")
 INSTANT, TIME = Quantity("instant", "Instant"), Quantity("time", "Time", "s")
 PLANE = Quantity("plane_normal", "Plane's normal"), Quantity("slip_direction", "Slip direction")
-LAYER = "critical-layer"
+_DRAWN = 200
+"""The fewest points of a drawn path. Its stress runs straight between instants, and τ does not."""
 _TIE = 1e-9
 """Of two instants that are equally bad, the one with more shear is the critical one."""
 
@@ -207,9 +208,12 @@ def _doubts(field: Field, fit: Fit, found: Columns) -> Iterator[str]:
 
 def _diagram(fit: Fit, path: Array, found: Columns, row: int) -> Sketch:
     a, b = fit.values["a"], fit.values["b"]
-    pressure, shear = criteria.diagram(fit.model, np.nan_to_num(np.vstack([path, path[:1]])))
-    reach = 0.15 * max(np.ptp(pressure), b)
-    ends = np.array([min(pressure.min(), 0) - reach, max(pressure.max(), 0) + reach])
+    at = np.linspace(0, len(path), len(path) * -(-_DRAWN // len(path)) + 1)
+    closed = np.nan_to_num(np.vstack([path, path[0]]))
+    fine = np.column_stack([np.interp(at, np.arange(len(closed)), c) for c in closed.T])
+    pressure, shear = criteria.diagram(fit.model, fine)
+    spanned = np.concatenate([pressure, [0], fit.valid_range.get(PRESSURE.name, ())])
+    ends = np.array([spanned.min(), spanned.max()]) + 0.1 * b * np.array([-1, 1])
     bands = [np.array([[*c.x, None], [*c.y, None]], float) for c in fit.curves]
     guides = {"Limit b − a p": (ends, criteria.allowed_shear(ends, a, b))}
     guides |= {"95 % band": (*np.hstack(bands),)} if bands else {}

@@ -22,7 +22,6 @@ _AS_FREE = 0.1
 """Share of the stress by which a face's traction may exceed the least at its node."""
 _BELOW = (0.1, 0.7)
 """The cosine from which an inner node, and one on a cut or a plane of symmetry, lies below."""
-_COARSE = 3
 
 
 def mixed(field: Field, weights: sparse.csr_array, rows: Indices | slice) -> Field:
@@ -89,17 +88,18 @@ def averaged(field: Field, thickness: float, options: Options) -> Field:
     row = np.arange(len(field))
     row[nodes] = len(field) + np.arange(nodes.size)
     worst = int(surface.size[nodes].argmax())
-    reach = (
-        surface.solid.nodes[means[[worst]].indices] - surface.solid.nodes[nodes[worst]]
-    ) @ normals[worst]
+    below = surface.solid.nodes[means[[worst]].indices] - surface.solid.nodes[nodes[worst]]
+    depths = below @ normals[worst]
+    spacing = depths[depths > _BELOW[1] * np.linalg.norm(below, axis=1)].min(initial=depths.max())
     coarse = (
-        f"The element at the most stressed surface node is {number(reach.max(), digits=2)} mm "
-        "deep, far more than the layer, so its mean is uncertain. Refine the mesh there."
+        f"Below the most stressed surface node the next lies {number(spacing, digits=2)} mm deep, "
+        "beyond the layer, so its mean is uncertain. Refine the mesh there."
     )
-    return mixed(field, at_nodes[row[source]], slice(None)).noting(
+    found = mixed(field, at_nodes[row[source]], slice(None))
+    return replace(found, echoes=source != np.arange(len(field))).noting(
         f"{note}, at {count(nodes.size, 'node')}. A node within that layer takes its surface's "
         f"mean, and a deeper one keeps its own stress. {surface.unit}",
-        warnings=[coarse] if reach.max() > _COARSE * thickness else [],
+        warnings=[coarse] if spacing > 1.01 * thickness else [],
     )
 
 

@@ -110,16 +110,21 @@ def _doubts(
     lower, higher = _log_life(fit, np.array([1.0, 2.0]))
     if higher > lower:
         yield f"By the {fit.model} curve life rises with the load, which is unphysical."
-    ranges, known = model_named(fit.model).ranges, {**measures, LIFE.name: life}
-    for quantity in (ranges[1], LIFE):
-        if (span := fit.valid_range.get(quantity.name)) and quantity.name in known:
-            values = known[quantity.name]
-            outside = np.isfinite(life) & ((values < 0.999 * span[0]) | (values > 1.001 * span[1]))
-            if outside.any():
-                low, high = (number(quantity.scale * end, digits=3) for end in span)
-                yield (
-                    f"{quantity.title} is outside the valid range of the {fit.model} fit, {low} to "
-                    f"{high} {quantity.shown_unit}, at {where(field, outside, rows)}. "
-                    "That life is extrapolated."
-                )
-            return
+    level, worst = model_named(fit.model).ranges[1], life == np.nanmin(life, initial=np.inf)
+    spans = fit.valid_range
+    quantity = level if level.name in spans else LIFE
+    if quantity.name in spans:
+        values = life if quantity is LIFE else _level(fit, measures)[0] + fit.values.get("W0", 0)
+        under, over = (
+            values < 0.999 * spans[quantity.name][0],
+            values > 1.001 * spans[quantity.name][1],
+        )
+        severe, mild = (under, over) if quantity is LIFE else (over, under)
+        # A mild load matters only where it decides the life.
+        if (outside := np.isfinite(life) & (severe | (mild & worst))).any():
+            low, high = (number(quantity.scale * end, digits=3) for end in spans[quantity.name])
+            yield (
+                f"{quantity.title} is outside the valid range of the {fit.model} fit, {low} to "
+                f"{high} {quantity.shown_unit}, at {where(field, outside, rows)}. "
+                "That life is extrapolated."
+            )

@@ -15,7 +15,7 @@ ESTIMATES = "estimates"
 CRITERIA = (*HIGH_CYCLE, *LOW_CYCLE, ESTIMATES, *NOTCH)
 CONTROLS = ("stress", "elastic", "neuber", "glinka")
 METHODS = ("line", "point")
-ON_CARD = "card"
+LAYER, ON_CARD = "critical-layer", "card"
 STRESS_WAVE = ("sigma_a", "sigma_m", "tau_a", "tau_m")
 STRAIN_WAVE = ("eps_a", "eps_m", "gamma_a", "gamma_m")
 

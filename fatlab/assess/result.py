@@ -75,7 +75,14 @@ class Assessment:
     @functools.cached_property
     def ranking(self) -> Indices:
         """The rows, the worst first."""
-        return np.argsort(-self.findings.severity, kind="stable")
+        severity, echoes = self.findings.severity, self.findings.field.echoes
+        return np.lexsort((-severity,) if echoes is None else (echoes, -severity))
+
+    def worst(self, top: int) -> Indices:
+        """The rows of the `top` worst points. A point may have a row for each method."""
+        ranking, rows, echoes = self.ranking, self.findings.rows, self.findings.field.echoes
+        each = 1 if rows is None else rows.size // np.unique(rows).size
+        return (ranking if echoes is None else ranking[~echoes[ranking]])[: top * each]
 
     @property
     def quantities(self) -> list[Quantity]:
@@ -90,7 +97,9 @@ class Assessment:
         if name == POINT.name:
             return found.field.names[points].astype(str)
         if name == RANK.name:
-            return np.argsort(self.ranking)[rows] + 1
+            ranks = np.empty_like(self.ranking)
+            ranks[self.ranking] = np.arange(1, ranks.size + 1)
+            return ranks[rows]
         if name in ("x", "y", "z") and found.field.coordinates is not None:
             return found.field.coordinates[points, "xyz".index(name)]
         column = {quantity.name: values for quantity, values in found.columns.items()}[name]
@@ -98,7 +107,7 @@ class Assessment:
 
     def points(self, top: int | None = None) -> list[dict[str, Any]]:
         """Every row in the order of the file, or the `top` worst. What is unknown is None."""
-        rows = None if top is None else self.ranking[:top]
+        rows = None if top is None else self.worst(top)
         columns = {q.name: _plain(self.column(q.name, rows)) for q in self.quantities}
         return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 

@@ -55,8 +55,7 @@ def as_json(result: Assessment, top: int | None = None) -> str:
         "notes": result.notes,
         "warnings": result.warnings,
     }
-    rows = result.points(None if top is None else len(views.top_rows(result, top)))
-    points = ",\n    ".join(json.dumps(row, allow_nan=False) for row in rows)
+    points = ",\n    ".join(json.dumps(row, allow_nan=False) for row in result.points(top))
     return f'{indented(head, ascii_only=True)[:-2]},\n  "points": [\n    {points}\n  ]\n}}\n'
 
 

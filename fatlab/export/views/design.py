@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 USUAL_ROWS = 20
 PLANES = ("xy", "xz", "yz")
 _MAP_CELLS = 160
+_DECADES = 3
+"""Of life that a map's colours span. Longer lives share the last colour."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +43,20 @@ class Map:
     def axes(self) -> tuple[str, str]:
         return f"{self.plane[0]} [as in the file]", f"{self.plane[1]} [as in the file]"
 
+    @property
+    def ends(self) -> tuple[float, float]:
+        """The best value and the worst."""
+        known = self.values[np.isfinite(self.values)]
+        low, high = (known.min(), known.max()) if known.size else (0, 1)
+        high = max(high, low + 1e-3 * abs(low) + 1e-9)
+        return (high, low) if self.falling else (low, high)
+
+    def shades(self, count: int) -> "Indices":
+        """From 0 for the best value to `count` − 1; −1 where there is none."""
+        best, worst = self.ends
+        shares = np.where(np.isfinite(self.values), (self.values - best) / (worst - best), -1)
+        return np.clip(np.floor(count * shares), -1, count - 1).astype(np.int64)
+
 
 def cells(result: "Assessment", quantity: Quantity, rows: "Indices | None") -> list[Cell]:
     """In the unit of the quantity's label."""
@@ -57,19 +73,9 @@ def cells(result: "Assessment", quantity: Quantity, rows: "Indices | None") -> l
     return ["∞" if x == np.inf else x if np.isfinite(x) else None for x in values.tolist()]
 
 
-def top_rows(result: "Assessment", top: int) -> "Indices":
-    """The rows of the worst points. A point may have a row for each method."""
-    each = (
-        len(result.ranking) // len(np.unique(own))
-        if (own := result.findings.rows) is not None
-        else 1
-    )
-    return result.ranking[: top * each]
-
-
 def hot_spots(result: "Assessment", top: int = USUAL_ROWS, *, whole: bool = False) -> Listing:
     """Ranked, the worst first. Columns with nothing in them are left out."""
-    rows, every = top_rows(result, top), result.quantities
+    rows, every = result.worst(top), result.quantities
     places = [q for q in every if q.name in ("x", "y", "z")]
     chosen = (
         [q for q in every if q.name != "rank"]
@@ -115,7 +121,8 @@ def _with_interval(row: dict[str, float | None], name: str, unit: str = "") -> s
 
 def figures(result: "Assessment", row: int) -> dict[str, Figure]:
     """Of one row, by title. A stabilised cycle is run again for them."""
-    caption = f"Point {result.column('point', np.array([row]))[0]}."
+    name = result.column("point", np.array([row]))[0]
+    caption = f"Point {name}." if len(result.findings.field) > 1 else ""
     return {title: _figure(own, caption) for title, own in result.findings.sketches(row).items()}
 
 
@@ -139,7 +146,9 @@ def maps(result: "Assessment") -> dict[str, Map]:
         return {}
     quantity, rows = result.findings.shown[0], result.ranking
     values, is_life = quantity.scale * result.column(quantity.name, rows), quantity.unit == "cycles"
-    values = np.log10(np.maximum(values, 1e-3)) if is_life else values
+    if is_life:
+        values = np.log10(np.maximum(values, 1e-3))
+        values = np.minimum(values, np.nanmin(values, initial=12) + _DECADES)
     places = {axis: result.column(axis, rows) for axis in "xyz"}
     spans = {axis: float(np.ptp(own)) for axis, own in places.items()}
     planes = sorted(PLANES, key=lambda p: (-spans[p[0]] * spans[p[1]], -spans[p[0]] - spans[p[1]]))
@@ -160,13 +169,7 @@ def maps(result: "Assessment") -> dict[str, Map]:
 
 def _banded(seen: Map) -> Figure:
     """For paper: five bands of the value, from blue to red."""
-    known = np.isfinite(seen.values)
-    low, high = (f(seen.values[known]) if known.any() else 0.0 for f in (np.min, np.max))
-    edges = np.linspace(high, low, 6) if seen.falling else np.linspace(low, high, 6)
-    share = np.nan_to_num(
-        (np.where(known, seen.values, edges[0]) - edges[0]) / ((edges[-1] - edges[0]) or 1)
-    )
-    band = np.minimum((5 * share).astype(int), 4)
+    edges, band = np.linspace(*seen.ends, 6), np.maximum(seen.shades(5), 0)
     series = [
         Series(
             seen.x[band == k],

@@ -113,9 +113,12 @@ class Field:
     residual: Array | None = None
     """A constant stress at each point."""
     coordinates: Array | None = None
+    """In the file's own unit."""
     mesh: Mesh | None = None
     depth: Array | None = None
     """Below the surface. The points of one name are then one profile, by rising depth."""
+    echoes: Mask | None = None
+    """The points that only repeat another's stress, as those within a critical layer do."""
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
 

@@ -142,7 +142,7 @@ def _in_units(table: Values, warnings: list[str]) -> tuple[dict[str, Array], boo
             raise InputError("The depth states no unit.", remedy, column=columns["depth"].header)
         warnings.append(f"'{columns['depth'].header}' states no unit. It is read as mm.")
     for name, column in columns.items():
-        if column.unit:
+        if column.unit and name not in ("x", "y", "z"):
             values[name] = column.unit.to_internal(values[name])
     return values, any(columns[name].unit for name in columns.keys() & _TENSORS["stress"])
 

@@ -1,0 +1,271 @@
+"""Check a load against the card. The result follows every edit of either."""
+
+import functools
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtWidgets import (
+    QFrame,
+    QHBoxLayout,
+    QPushButton,
+    QScrollArea,
+    QSplitter,
+    QStackedWidget,
+    QTabBar,
+    QVBoxLayout,
+    QWidget,
+)
+
+from fatlab.card.record import Card
+from fatlab.errors import InputError
+from fatlab.export.views.shapes import Figure, Listing
+from fatlab.files import Progress
+from fatlab.wording import count
+from fatlab_app import markup, settings
+from fatlab_app.design.colour_map import ColourMap
+from fatlab_app.design.form import FILE, Form
+from fatlab_app.fits.figure import FigureView
+from fatlab_app.jobs import Job
+from fatlab_app.page import PageOfCard
+from fatlab_app.saving import ask_path
+from fatlab_app.session import Session
+from fatlab_app.tables import ListingTable
+
+if TYPE_CHECKING:
+    from fatlab.assess.result import Assessment
+    from fatlab.export.views.design import Map
+
+FORMATS = {
+    ".xlsx": ("Excel…", "Excel workbook"),
+    ".json": ("JSON…", "JSON"),
+    ".pdf": ("Report…", "PDF report"),
+    ".vtu": ("VTU…", "ParaView file"),
+}
+_MOST_ROWS = 500
+_NO_FIT = "The card has no fit that can check a load: a criterion, a life curve or plasticity."
+_TYPE = "Type a load on the left."
+_OPEN = (
+    "Open a table with the columns point, time, sxx, syy, szz, sxy, syz and sxz, or a result file: "
+    "VTU, XDMF, MED or CalculiX .frd. Unit load cases also need their history, or two factors."
+)
+
+
+@dataclass(frozen=True)
+class Shown:
+    """All that the page draws of a result, made off the GUI thread."""
+
+    result: "Assessment"
+    verdict: str
+    table: Listing
+    rows: list[int]
+    """The result's row in each row of the table."""
+    maps: "dict[str, Map]"
+    figures: dict[str, Figure]
+
+
+class DesignPage(PageOfCard):
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self.shown: Shown | None = None
+        self._basis: object = None
+        self._job: Job | None = None
+        self._sketching: Job | None = None
+        self._figures: dict[str, Figure] = {}
+        self.form, self.verdict = Form(), markup.enlarged(markup.label(wrap=True), 12)
+        self.figure, self.tabs, self.map = FigureView(), QTabBar(), ColourMap()
+        self.table, self.notes, self.message = ListingTable(), markup.pane(), markup.pane()
+        self.again = QPushButton("Check again")
+        self.buttons = {suffix: QPushButton(text) for suffix, (text, _) in FORMATS.items()}
+        self._screens = QStackedWidget()
+        self._arrange()
+        self.form.edited.connect(self._check)
+        self.again.clicked.connect(self._check)
+        self.tabs.currentChanged.connect(self._draw_figure)
+        self.table.picked.connect(lambda row: self.shown and self._pick(self.shown.rows[row]))
+        self.map.picked.connect(self._pick)
+        session.jobs.busy_changed.connect(self._on_busy)
+        for suffix, button in self.buttons.items():
+            button.clicked.connect(functools.partial(self._export, suffix))
+
+    def draw_card(self, card: Card) -> None:
+        """A stress is typed in the unit on display, so another unit makes another load."""
+        self.form.offer(card)
+        if (basis := (card, settings.stress_unit())) != self._basis:
+            self._basis = basis
+            self._check()
+        elif self.shown:
+            self._draw_figure()
+            self._draw_notes(self.shown)
+            self.map.draw()
+
+    def _check(self) -> None:
+        for job in filter(None, (self._job, self._sketching)):
+            job.cancelled.set()
+        self._job = None
+        try:
+            asked = self.form.asked()
+        except InputError as error:
+            return self._refuse(str(error))
+        if asked is None or (card := self.session.card) is None:
+            advice = _OPEN if self.form.load == FILE else _TYPE
+            return self._say(markup.paragraph(advice if self.form.criterion else _NO_FIT))
+
+        def work(progress: Progress) -> Shown:
+            from fatlab.assess.check import check
+            from fatlab.export.views import design as views
+
+            result = check(card, *asked, progress)
+            rows = result.worst(_MOST_ROWS).tolist()
+            table, figures = views.hot_spots(result, _MOST_ROWS), views.figures(result, rows[0])
+            return Shown(result, views.verdict(result), table, rows, views.maps(result), figures)
+
+        self._say(markup.note("Checking…"), keep_view=True)
+        self._job = self.session.jobs.start(Job(work, self._show, self._refuse))
+        return None
+
+    def _say(self, html: str, *, keep_view: bool = False) -> None:
+        """No result stands. A view that is about to be replaced is greyed, not blanked."""
+        self.shown = None
+        self.message.setHtml(html)
+        self.verdict.setText("Checking…" if keep_view else "")
+        self._views.setEnabled(False)
+        if not keep_view:
+            self._screens.setCurrentIndex(0)
+        for button in self.buttons.values():
+            button.setEnabled(False)
+
+    def _refuse(self, problem: str) -> None:
+        self._job = None
+        self._say(markup.warnings([problem]))
+        self.session.told.emit("The load is not checked")
+
+    def _on_busy(self, busy: bool) -> None:
+        if not busy and self._job:
+            self._job = None
+            self._say(markup.paragraph("The check was cancelled."))
+
+    def _show(self, shown: Shown) -> None:
+        self.shown, self._job = shown, None
+        self.verdict.setText(shown.verdict)
+        self.session.told.emit(f"Checked the load: {count(len(shown.result.warnings), 'warning')}")
+        self._views.setEnabled(True)
+        self._screens.setCurrentIndex(1)
+        self.table.show_listing(shown.table)
+        self.map.show_maps(shown.maps)
+        self._draw_notes(shown)
+        self._show_figures(shown.rows[0], shown.figures)
+        placed = shown.result.findings.field.coordinates is not None
+        for suffix, button in self.buttons.items():
+            button.setEnabled(placed or suffix != ".vtu")
+
+    def _draw_notes(self, shown: Shown) -> None:
+        notes = filter(None, [shown.table.caption, *shown.result.notes])
+        self.notes.setHtml(
+            markup.warnings(shown.result.warnings) + "".join(map(markup.note, notes))
+        )
+
+    def _pick(self, row: int) -> None:
+        if self._sketching:
+            self._sketching.cancelled.set()
+        if (shown := self.shown) is None:
+            return
+
+        def work(_: Progress) -> dict[str, Figure]:
+            from fatlab.export.views import design as views
+
+            return views.figures(shown.result, row)
+
+        def done(figures: dict[str, Figure]) -> None:
+            self._show_figures(row, figures)
+            self.session.told.emit("Drew the point")
+
+        self._sketching = self.session.jobs.start(Job(work, done, self.session.refused.emit))
+
+    def _show_figures(self, row: int, figures: dict[str, Figure]) -> None:
+        rows = self.shown.rows if self.shown else []
+        self.table.select(rows.index(row) if row in rows else None)
+        self.map.mark(row)
+        if list(figures) != list(self._figures):
+            with QSignalBlocker(self.tabs):
+                while self.tabs.count():
+                    self.tabs.removeTab(0)
+                for title in figures:
+                    self.tabs.addTab(title)
+        self._figures = figures
+        self.tabs.setVisible(len(figures) > 1)
+        self._draw_figure()
+
+    def _draw_figure(self) -> None:
+        title = self.tabs.tabText(self.tabs.currentIndex())
+        self.figure.draw(
+            self._figures.get(title, Figure("", "", (), "There is no cycle to draw.")), {}
+        )
+
+    def _export(self, suffix: str) -> None:
+        if (shown := self.shown) is None:
+            return None
+        sources = [*self.session.sources, *shown.result.files]
+        try:
+            path = ask_path(self, "Export the check", f"check{suffix}", FORMATS[suffix][1], sources)
+        except InputError as error:
+            return self.session.refuse(str(error))
+
+        def work(card: Card, progress: Progress) -> None:
+            from fatlab.export.design import save_check
+
+            if card != shown.result.card:
+                raise InputError("The card has changed since the check.", "Export it again.")
+            if path:
+                progress(0.5, f"Writing {path.name}")
+                save_check(shown.result, path)
+
+        if path:
+            self.session.with_card(work, lambda _: self.session.told.emit(f"Wrote {path}"))
+        return None
+
+    def _arrange(self) -> None:
+        side = QScrollArea()
+        side.setWidget(self.form)
+        side.setWidgetResizable(True)
+        side.setFrameShape(QFrame.Shape.NoFrame)
+        self.tabs.setExpanding(False)
+        self.tabs.setDrawBase(False)
+        self.tabs.setShape(QTabBar.Shape.RoundedSouth)
+        across, down = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
+        plots = _split(across, {_column(self.figure, self.tabs): 500, self.map: 500})
+        self._screens.addWidget(self.message)
+        self._views = _split(down, {plots: 380, self.table: 140, self.notes: 110})
+        self._screens.addWidget(self._views)
+        head = QHBoxLayout()
+        head.addWidget(self.verdict, 1)
+        for button in (self.again, *self.buttons.values()):
+            head.addWidget(button, alignment=Qt.AlignmentFlag.AlignTop)
+        results = _column(self._screens)
+        layout = results.layout()
+        assert isinstance(layout, QVBoxLayout)
+        layout.insertLayout(0, head)
+        whole = QVBoxLayout(self)
+        whole.setContentsMargins(0, 0, 0, 0)
+        whole.addWidget(_split(across, {side: 345, results: 1000}))
+
+
+def _column(first: QWidget, *others: QWidget) -> QWidget:
+    """The first takes the room."""
+    holder = QWidget()
+    layout = QVBoxLayout(holder)
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setSpacing(2)
+    layout.addWidget(first, 1)
+    for widget in others:
+        layout.addWidget(widget)
+    return holder
+
+
+def _split(way: Qt.Orientation, sizes: dict[QWidget, int]) -> QSplitter:
+    splitter = QSplitter(way)
+    for widget in sizes:
+        splitter.addWidget(widget)
+    splitter.setSizes(list(sizes.values()))
+    splitter.setChildrenCollapsible(False)
+    return splitter

@@ -1,0 +1,108 @@
+import json
+
+import meshio
+import numpy as np
+import pytest
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtWidgets import QFileDialog
+from pytest import approx
+
+from fatlab import save_card
+from fatlab.study.examples import example
+from fatlab_app.design import form
+from tests.cards import CASE_A, fit
+from tests.loads import bricks, steel
+
+
+@pytest.fixture
+def page(user, tmp_path):
+    save_card(steel(fit(CASE_A), fit({"c": 500, "beta": -0.7}, "energy")), tmp_path / "card.json")
+    user.window.session.open([tmp_path / "card.json"])
+    user.wait()
+    return user.page("Design check")
+
+
+def pick(user, page, box, text):
+    box = page.form.boxes[box]
+    box.setCurrentIndex(box.findText(text))
+    box.activated.emit(box.currentIndex())
+    user.wait()
+
+
+def type_in(user, page, **texts):
+    for name, text in texts.items():
+        assert page.form.numbers[name].isVisible()
+        user.type(page.form.numbers[name], text)
+
+
+def drawn(page, label):
+    return next(own for own in page.figure.plot.drawn if own.label == label)
+
+
+def test_a_typed_load_is_drawn_against_the_line(user, page):
+    assert "Type a load" in page.message.toPlainText()
+    type_in(user, page, sigma_a="300", sigma_m="200,0", tau_a="150", phase="60")
+    assert page.verdict.text().startswith("Usage 0.7092, below the limit")
+    path, line = drawn(page, "Path"), drawn(page, "Limit b − a p")
+    assert line.y == approx(320 - 0.277778 * line.x, abs=1e-3)
+    assert np.max(path.y + 0.277778 * path.x) / 320 == approx(0.70919, abs=1e-4)
+    assert "cyclic yield stress" in page.notes.toPlainText()
+
+
+def test_a_typed_strain_gives_its_loop_and_life(user, page):
+    type_in(user, page, sigma_a="300")
+    pick(user, page, "criterion", "Energy curve")
+    assert page.verdict.text().startswith("Collapse")
+    pick(user, page, "load", form.STRAIN)
+    type_in(user, page, eps_a="0,4")
+    assert page.verdict.text() == "Life 3470 cycles. Plastic shakedown."
+    assert (drawn(page, "xx").x.max(), drawn(page, "xx").y.max()) == approx(
+        (0.4, 205.1994), rel=1e-4
+    )
+
+
+def test_a_mistake_takes_the_result_away(user, page):
+    type_in(user, page, sigma_a="300", tau_a="lots")
+    assert "'lots' is not a plain number" in page.message.toPlainText()
+    assert (page.shown, page.verdict.text()) == (None, "")
+    assert not any(button.isEnabled() for button in page.buttons.values())
+
+
+def test_a_field_has_a_table_a_map_and_exports(user, page, tmp_path, monkeypatch):
+    nodes, cells = bricks([0.0, 1, 2], [0.0, 1], [0.0, 0.5])
+    stress = np.outer(1 + nodes[:, 0] + nodes[:, 1] / 2, [0, 0, 0, 1, 0, 0])
+    meshio.Mesh(nodes, [("hexahedron", cells)], {"stress": stress}).write(
+        file := tmp_path / "a.vtu"
+    )
+    monkeypatch.setattr(QFileDialog, "getOpenFileNames", lambda *_: ([str(file)], ""))
+    pick(user, page, "load", form.FILE)
+    user.click(page.form.files["load"].open)
+    assert "One step is no cycle" in page.message.toPlainText()
+    type_in(user, page, low="-80", high="80")
+    assert page.table.texts[0][:2] == ("10", "0.8750")
+    assert page.map.seen.ends == approx((0.25, 0.875))
+    canvas = page.map.plot.canvas
+    page.grab()
+    corner = canvas.mapFromScene(canvas.getViewBox().mapViewToScene(QPointF(1, 0)))
+    user.qtbot.mouseClick(canvas.viewport(), Qt.MouseButton.LeftButton, pos=corner)
+    user.qtbot.wait(1)
+    user.wait()
+    assert drawn(page, "Critical instant").y == approx([160])
+    assert page.table.texts[page.table.chosen[0]][0] == "4"
+    for suffix, button in page.buttons.items():
+        user.save_as(button, tmp_path / f"check{suffix}")
+        assert (tmp_path / f"check{suffix}").stat().st_size > 1000
+    assert json.loads((tmp_path / "check.json").read_text())["points"][10]["usage"] == approx(0.875)
+    before = file.read_bytes()
+    user.save_as(page.buttons[".vtu"], file)
+    assert file.read_bytes() == before
+
+
+def test_the_result_follows_an_edit_of_the_card(user):
+    user.drop(example().parent / "42CrMo4")
+    page = user.page("Design check")
+    type_in(user, page, tau_a="200")
+    assert page.shown.result.column("usage") == approx([200 / 317.40], rel=1e-4)
+    user.window.session.edit(lambda study: study.hold("dang-van", {"b": 250}))
+    user.wait()
+    assert page.shown.result.column("usage") == approx([0.8])
