@@ -1,13 +1,12 @@
 """Dang Van's criterion on a whole model, beside a plain numpy loop with a smallest-ball package.
 
-    pip install miniball cyminiball      # the peers; either is enough
+    pip install miniball      # or MiniballCpp, a compiled one that has the same module name
     python benchmarks/dang_van.py
 
 The load is synthetic: five random unit load cases under out-of-phase histories of 32 instants, so
 that no path is proportional. Each size runs in its own process, from a VTU file to ranked results.
 """
 
-import importlib.util
 import json
 import resource
 import subprocess
@@ -24,22 +23,26 @@ HISTORY = np.column_stack(
     [np.sin(k * ANGLE + phase) for k, phase in ((1, 0), (1, 1.2), (2, 0.4), (3, 2), (0, 1))]
 )
 A, B = 0.277778, 320.0
-PEERS = {"miniball": 100, "cyminiball": 5000}
-"""Each with the points that it is timed on."""
+PEER_POINTS = 300
 
 
 def cases(points):
     return np.random.default_rng(0).normal(0, 40, (points, HISTORY.shape[1], 6))
 
 
-def plain_loop(package, paths):
-    module, usages = importlib.import_module(package), []
+def plain_loop(paths):
+    import miniball
+
+    def centre(points):
+        if hasattr(miniball, "get_bounding_ball"):
+            return miniball.get_bounding_ball(points)[0]
+        return np.array(miniball.Miniball(points).center())
+
+    usages = []
     metric = np.sqrt([0.5, 0.5, 0.5, 1, 1, 1])
     plane = np.linalg.svd(np.array([[1.0, 1, 1, 0, 0, 0]]))[2][1:]
     for path in paths:
-        points = (path * metric) @ plane.T
-        ball = module.get_bounding_ball(points) if package == "miniball" else module.compute(points)
-        local = path - ball[0] @ plane / metric
+        local = path - centre((path * metric) @ plane.T) @ plane / metric
         principal = np.linalg.eigvalsh(local[:, [[0, 3, 5], [3, 1, 4], [5, 4, 2]]])
         usages.append(np.max((principal[:, 2] - principal[:, 0]) / 2 + A * path[:, :3].mean(1)) / B)
     return np.array(usages)
@@ -84,7 +87,7 @@ def measure(folder, stored):
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
         1e9 if sys.platform == "darwin" else 1e6
     )
-    return read - start, end - read, peak, result.column("usage")[: max(PEERS.values())].tolist()
+    return read - start, end - read, peak, result.column("usage")[:PEER_POINTS].tolist()
 
 
 def main():
@@ -98,20 +101,15 @@ def main():
                 out = subprocess.run(command, cwd=folder, check=True, stdout=subprocess.PIPE).stdout
         read, check, peak, usages = json.loads(out)
         load = "32 steps" if stored else "5 cases"
-        print(
-            f"{points:<10} {load:<10} {read:9.1f} {check:10.2f} {1e6 * check / points:11.2f} {peak:10.2f}"
-        )
+        print(f"{points:<10} {load:<10} {read:9.1f} {check:10.2f}", end=" ")
+        print(f"{1e6 * check / points:11.2f} {peak:10.2f}")
         if not stored:
             ours = check / points
-    for package, points in PEERS.items():
-        if importlib.util.find_spec(package):
-            paths, start = HISTORY @ cases(points), time.perf_counter()
-            theirs = plain_loop(package, paths)
-            each = (time.perf_counter() - start) / points
-            print(
-                f"{package}: {1e6 * each:.0f} µs a point, {each / ours:.0f} times fatlab's; "
-                f"usages differ by at most {np.abs(theirs - usages[:points]).max():.0e}"
-            )
+    plain_loop((paths := HISTORY @ cases(PEER_POINTS))[:1])
+    start, theirs = time.perf_counter(), plain_loop(paths)
+    each = (time.perf_counter() - start) / PEER_POINTS
+    print(f"Plain loop: {1e6 * each:.0f} µs a point, {each / ours:.0f} times fatlab's")
+    print(f"Usages differ by at most {np.abs(theirs - usages).max():.0e}")
 
 
 if __name__ == "__main__":
