@@ -77,21 +77,27 @@ def check_field(
     files: Sequence[Path] = (),
 ) -> Assessment:
     choice = Choice(card, request, field)
-    if request.criterion in LOW_CYCLE:
-        return Assessment(request.criterion, card, low_cycle(choice, field, progress), files)
-    if "stress" not in field.tensors:
-        raise InputError(
-            f"{request.criterion} needs stress, but the load has only strain.",
-            f"Give the columns sxx, syy and so on, or use one of: {', '.join(LOW_CYCLE)}.",
-            file=files[0] if files else None,
-        )
-    if "strain" in field.given and (field.given["strain"] & ~field.given["stress"]).any():
-        unused = "The load's strains are not used, and a component with no stress is taken as zero."
-        field = field.noting(warnings=[unused])
+    if request.criterion not in LOW_CYCLE or request.control or "strain" not in field.tensors:
+        field = _of_stress(field, request)
     if request.criterion in HIGH_CYCLE:
         findings = high_cycle(choice, field, options, progress)
+    elif request.criterion in LOW_CYCLE:
+        findings = low_cycle(choice, field, progress)
     elif request.criterion in NOTCH:
         findings = at_notch(choice, field, options, progress)
     else:
         findings = quick(choice, field, progress)
     return Assessment(request.criterion, card, findings, files)
+
+
+def _of_stress(field: Field, request: Request) -> Field:
+    if "stress" not in field.tensors:
+        raise InputError(
+            f"{'--control' if request.control else request.criterion} needs stress, but the load "
+            "has only strain.",
+            "Give the columns sxx, syy and so on. A total strain serves a low-cycle check.",
+        )
+    if "strain" in field.given and (field.given["strain"] & ~field.given["stress"]).any():
+        unused = "The load's strains are not used, and a component with no stress is taken as zero."
+        return field.noting(warnings=[unused])
+    return field

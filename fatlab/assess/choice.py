@@ -1,6 +1,7 @@
 """Which of a card's fits and properties a check uses. Where several would serve, it asks."""
 
 import copy
+import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import TypeVar
@@ -12,7 +13,7 @@ from fatlab.card.material import PROPERTIES, PropertyName
 from fatlab.card.record import Card
 from fatlab.card.simulate import chosen_fit, temperature_doubts
 from fatlab.errors import InputError
-from fatlab.laws.catalogue import all_models
+from fatlab.laws.catalogue import all_models, model_named
 from fatlab.laws.estimates import Curve, LawCurve, PowerCurve
 from fatlab.laws.plasticity import E
 from fatlab.laws.record import TEMPERATURE_SPAN, Fit, TemperatureTable
@@ -70,12 +71,10 @@ class Choice:
         return self._of_condition(fits)
 
     def fit(self, model: str) -> Fit:
-        life = self.request.life or 0
+        life = self.request.life if model == self.request.criterion else None
         fits = self.serving(model)
-        if self.request.life is not None or len(fits) > 1:
-            fits = [fit for fit in fits if np.isclose(float(fit.options.get("life", 0)), life)] or (
-                [] if self.request.life is not None else fits
-            )
+        at_life = [f for f in fits if np.isclose(float(f.options.get("life", 0)), life or 0)]
+        fits = at_life if at_life or life is not None else fits
         if len(fits) == 1:
             return fits[0]
         if not (held := [fit for fit in self.card.fits if fit.model == model]):
@@ -193,8 +192,13 @@ class Choice:
         (table,) = tables
         rows = sorted(table.rows, key=lambda row: row.temperature)
         known = np.array([row.temperature for row in rows])
-        if not rows or any(row.values.keys() != rows[0].values.keys() for row in rows):
-            raise InputError("The temperature table's rows are not alike.", "Correct the card.")
+        model = model_named(table.model)
+        specs = model.configured(model.implied(rows[0].values if rows else ())).parameters
+        if not rows or any(row.values.keys() != {spec.name for spec in specs} for row in rows):
+            cause = f"The temperature table's rows are not those of {table.model}."
+            raise InputError(cause, "Correct the card.")
+        for row, spec in itertools.product(rows, specs):
+            spec.check(row.values[spec.name])
         if low < known[0] - TEMPERATURE_SPAN or high > known[-1] + TEMPERATURE_SPAN:
             raise InputError(
                 f"The load reaches {low if low < known[0] else high:g} °C, but the card's table "

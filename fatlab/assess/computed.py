@@ -14,6 +14,9 @@ from fatlab.assess.cycles import (
     Cycles,
     loop,
     measured,
+    plastic_steps,
+    repeats,
+    yielding,
 )
 from fatlab.assess.result import Sketch, where
 from fatlab.files import Progress
@@ -26,16 +29,16 @@ from fatlab.units import Array
 Source = tuple[Callable[[slice, Array], Array], Sequence[Fit], str]
 """What gives the plastic strain of some points from their stress, the fits it uses, and a note."""
 
-_ONE_CYCLE = 3.6
-"""The longest plastic path, over its diameter, that passes for one cycle. A circle's is π."""
-
 
 def is_computed(field: Field) -> bool:
-    """A strain with all its normal components, and a stress for the same ones, is a result."""
+    """A strain with all its normal components, and a stress for the same ones, is a result.
+
+    A sum of load cases is elastic, and so is none.
+    """
     has = field.tensors.keys()
     strained, stressed = (field.given.get(k, np.full(6, k in has)) for k in ("strain", "stress"))
     whole = strained[:3].all() and (strained & stressed).any()
-    return "stress" in has and ("plastic_strain" in has or bool(whole))
+    return field.factors is None and "stress" in has and ("plastic_strain" in has or bool(whole))
 
 
 def computed(choice: Choice, field: Field, progress: Progress) -> Cycles:
@@ -49,9 +52,9 @@ def computed(choice: Choice, field: Field, progress: Progress) -> Cycles:
 
     def work(rows: slice) -> Columns:
         stress, plastic = paths(rows)
-        steps = 2 / 3 * tensors.mises(np.diff(plastic, axis=1))
+        steps = plastic_steps(plastic)
         gap = steps[:, -1] * (steps[:, -1] > 1.5 * steps[:, :-1].max(axis=1, initial=0))
-        return measured(stress, plastic) | {"length": steps.sum(axis=1), "gap": gap}
+        return measured(stress, plastic) | {"gap": gap}
 
     def sketches(row: int) -> dict[str, Sketch]:
         stress, plastic = paths(slice(row, row + 1))
@@ -95,13 +98,8 @@ def _from_total(choice: Choice, field: Field) -> Source:
 
 
 def _doubts(field: Field, found: Columns) -> Iterator[str]:
-    size = found[STRAIN_RANGE.name]
-    matters = size > max(0.05 * np.nanmax(size, initial=0), 1e-6)
-    if (at := matters & (found["length"] > _ONE_CYCLE * size)).any():
-        yield (
-            f"The plastic strain goes round more than once at {where(field, at)}, so the energy "
-            "is that of several cycles. Choose one with --instants."
-        )
+    size, matters = found[STRAIN_RANGE.name], yielding(found)
+    yield from repeats(field, found)
     if (at := matters & (found["gap"] > 0.1 * size)).any():
         yield (
             f"The cycle does not close at {where(field, at)}: it is not stabilised, or not whole. "

@@ -21,7 +21,7 @@ from fatlab.laws.quantities import (
 from fatlab.laws.record import Fit
 from fatlab.laws.stabilised import dissipated_energy
 from fatlab.read.fields.field import Field
-from fatlab.units import Array
+from fatlab.units import Array, Mask
 from fatlab.wording import number
 
 ENERGY = Quantity(PLASTIC_ENERGY.name, "ΔWp", PLASTIC_ENERGY.unit)
@@ -31,6 +31,9 @@ STRESS_RANGE = Quantity("stress_range", "Δσeq", "MPa")
 MEASURES = (ENERGY, STRAIN_RANGE, PEAK_PRESSURE, STRESS_RANGE)
 PLASTIC_STRAIN = Quantity("plastic_strain", "Plastic strain", "mm/mm")
 _MOST_DRAWN = 400
+_LENGTH = "length"
+_ONE_CYCLE = 3.6
+"""The longest plastic path, over its diameter, that passes for one cycle. A circle's is π."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +52,27 @@ def measured(stress: Array, plastic_strain: Array) -> Columns:
         STRAIN_RANGE.name: stress_path.strain_range(plastic_strain),
         PEAK_PRESSURE.name: tensors.hydrostatic(stress).max(axis=1),
         STRESS_RANGE.name: stress_path.stress_range(stress),
+        _LENGTH: plastic_steps(plastic_strain).sum(axis=1),
     }
+
+
+def plastic_steps(plastic_strain: Array) -> Array:
+    """Δp from each instant to the next."""
+    return 2 / 3 * tensors.mises(np.diff(plastic_strain, axis=1))
+
+
+def yielding(found: Columns) -> Mask:
+    """The points whose plastic strain counts beside the greatest."""
+    size = found[STRAIN_RANGE.name]
+    return size > max(0.05 * np.nanmax(size, initial=0), 1e-6)
+
+
+def repeats(field: Field, found: Columns) -> Iterator[str]:
+    if (at := yielding(found) & (found[_LENGTH] > _ONE_CYCLE * found[STRAIN_RANGE.name])).any():
+        yield (
+            f"The plastic strain goes round more than once at {where(field, at)}. The whole path "
+            "counts as one cycle; if it holds several, choose one with --instants."
+        )
 
 
 def loop(stress: Array, quantity: Quantity, strain: Array) -> dict[str, Sketch]:

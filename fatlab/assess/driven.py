@@ -6,7 +6,15 @@ import numpy as np
 
 from fatlab.assess.choice import Choice, Law
 from fatlab.assess.chunks import Columns, in_chunks
-from fatlab.assess.cycles import PLASTIC_STRAIN, STRESS_RANGE, Cycles, law_doubts, loop, measured
+from fatlab.assess.cycles import (
+    PLASTIC_STRAIN,
+    STRESS_RANGE,
+    Cycles,
+    law_doubts,
+    loop,
+    measured,
+    repeats,
+)
 from fatlab.assess.result import Sketch, where
 from fatlab.errors import InputError
 from fatlab.files import Progress
@@ -86,14 +94,14 @@ class Driver:
             notes.append("The stress is imposed as given. For an elastic result, see --control.")
         if self.expansion:
             notes.append(f"Expansion by {self.expansion:g}/K from the first instant is taken off.")
-        elif self.field.temperature is not None and "strain" in self.field.tensors:
+        elif self.field.temperature is not None and "strain" in self.field.given:
             notes.append("The strain is mechanical; --total-strain takes the thermal strain off.")
         return notes
 
     def cycles(self, progress: Progress) -> Cycles:
         field, step = self.field, "Running to the stabilised cycle"
         found = in_chunks(field, self._measures, progress, step, _POINTS_A_CHUNK)
-        doubts = list(law_doubts(self.law, field, found))
+        doubts = [*law_doubts(self.law, field, found), *repeats(field, found)]
         for regime, text in _DOUBTS.items():
             if (among := found[REGIME.name] == regime).any():
                 doubts.append(text.format(where(field, among)))

@@ -31,8 +31,6 @@ _OFF_LINE = 0.15
 
 def control_of(choice: Choice, field: Field) -> str:
     """What a stress stands for. A solver's may be elastic or not, so there it must be said."""
-    if "stress" not in field.tensors:
-        raise InputError("The load has no stress.", "Give the columns sxx, syy and so on.")
     if choice.request.control or choice.request.quench is not None:
         return choice.request.control or "elastic"
     if field.mesh or field.factors is not None:

@@ -214,9 +214,9 @@ def _diagram(fit: Fit, path: Array, found: Columns, row: int) -> Sketch:
     pressure, shear = criteria.diagram(fit.model, fine)
     spanned = np.concatenate([pressure, [0], fit.valid_range.get(PRESSURE.name, ())])
     ends = np.array([spanned.min(), spanned.max()]) + 0.1 * b * np.array([-1, 1])
-    bands = [np.array([[*c.x, None], [*c.y, None]], float) for c in fit.curves]
     guides = {"Limit b − a p": (ends, criteria.allowed_shear(ends, a, b))}
-    guides |= {"95 % band": (*np.hstack(bands),)} if bands else {}
+    for title, edge in zip(("95 % band", ""), fit.curves, strict=False):
+        guides[title] = np.array(edge.x, float), np.array(edge.y, float)
     critical = found[PRESSURE.name][[row]], found[SHEAR.name][[row]]
     axes = model_named(fit.model).plots[0]
     return Sketch(

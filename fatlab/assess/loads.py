@@ -83,6 +83,8 @@ def with_residual(field: Field, residual: Mapping[str, float] | Path, reading: R
 def _matched(field: Field, state: Field) -> Array:
     """By depth along profiles, else by the points' names. One point or profile serves for all."""
     stress = state.paths(slice(None))[:, 0]
+    if state.depth is None and np.array_equal(state.names, field.names):
+        return stress
     sources = {str(state.names[rows.start]): rows for rows in state.profiles()}
     if state.depth is not None and field.depth is None:
         raise InputError("It varies with depth, but the load has none.", "Give the load's profile.")

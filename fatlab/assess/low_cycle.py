@@ -50,7 +50,7 @@ def low_cycle(choice: Choice, field: Field, progress: Progress) -> Findings:
 def _cycles(choice: Choice, field: Field, progress: Progress) -> Cycles:
     if choice.request.control is None and is_computed(field):
         return computed(choice, field, progress)
-    if choice.request.control is None and "strain" in field.tensors:
+    if choice.request.control is None and "strain" in field.given:
         if field.residual is not None:
             raise InputError("A residual stress cannot be added to a strain.", "Leave it out.")
         if np.any(field.given["strain"] & field.given.get("stress", False)):

@@ -120,9 +120,10 @@ def _plain(column: NDArray[Any]) -> list[Any]:
 
 
 def where(field: Field, among: Mask, rows: Indices | None = None) -> str:
-    """'point 7', or '12 points (7, 9 and 10 more)'."""
-    points = np.flatnonzero(among) if rows is None else np.unique(rows[among])
-    names = [str(name) for name in field.names[points[:4]]]
-    if points.size <= 4:
-        return f"point{'s' * (points.size > 1)} {listing(names)}"
-    return f"{count(points.size, 'point')} ({', '.join(names[:3])} and others)"
+    """'point 7', or '12 points (7, 9, 10 and others)'. The depths of a profile are one point."""
+    found = field.names[among if rows is None else rows[among]]
+    found = found[np.append(True, found[1:] != found[:-1])]
+    names = [str(name) for name in found[:4]]
+    if found.size <= 4:
+        return f"point{'s' * (found.size > 1)} {listing(names)}"
+    return f"{count(found.size, 'point')} ({', '.join(names[:3])} and others)"

@@ -1,6 +1,7 @@
 """Write a design check to a file, in the format of its suffix."""
 
 import json
+import re
 import tempfile
 from collections.abc import Callable, Iterable
 from pathlib import Path
@@ -9,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from fatlab._version import __version__
-from fatlab.assess.result import Assessment
+from fatlab.assess.result import RANK, Assessment
 from fatlab.card.approval import identity_of, in_words
 from fatlab.errors import InputError
 from fatlab.export.json_card import indented
@@ -19,8 +20,6 @@ from fatlab.files import checksum, write_atomically
 from fatlab.read.own_files import RESULTS, SIGNATURE
 
 _ROWS_OF_A_SHEET = 5000
-_CORNERS = {"wedge15": ("wedge", 6)}
-"""What stands in for an element that meshio cannot write."""
 
 
 def save_check(
@@ -87,7 +86,7 @@ def _vtu(result: Assessment, _: int | None) -> bytes:
     found = result.findings
     if found.field.coordinates is None:
         raise InputError("The points have no coordinates for a VTU file.", "Add x, y and z.")
-    every = {q.name: result.column(q.name) for q in result.quantities[1:-3]}
+    every = {q.name: result.column(q.name) for q in (RANK, *found.columns)}
     arrays: dict[str, Any] = {
         name: np.where(np.isinf(values), np.nan, values) if values.dtype.kind == "f" else values
         for name, values in every.items()
@@ -99,10 +98,9 @@ def _vtu(result: Assessment, _: int | None) -> bytes:
         places = np.column_stack([result.column(axis) for axis in "xyz"])
         written = meshio.Mesh(places, [("vertex", np.arange(len(places))[:, None])], arrays)
     else:
-        cells = [
-            (kind, members[:, :nodes])
+        cells = [  # meshio cannot write a wedge of 15 nodes
+            ("wedge", members[:, :6]) if name == "wedge15" else (name, members)
             for name, members in mesh.cells
-            for kind, nodes in [_CORNERS.get(name, (name, None))]
         ]
         ends = np.cumsum([len(members) for _, members in cells])[:-1]
         blocks = {name: np.split(values, ends) for name, values in arrays.items()}
@@ -112,7 +110,7 @@ def _vtu(result: Assessment, _: int | None) -> bytes:
         meshio.vtu.write(path := Path(folder, "check.vtu"), written)
         declaration, _rest, body = path.read_bytes().partition(b"\n")
     said = f"{SIGNATURE} {__version__}: {result.criterion}. {in_words(identity_of(result.card))}"
-    comment = "".join(c for c in said if c.isprintable()).replace("--", "- -").replace("--", "- -")
+    comment = re.sub("-{2,}", "-", "".join(c for c in said if c.isprintable()))
     return b"\n".join([declaration, f"<!-- {comment} -->".encode(), body])
 
 

@@ -267,3 +267,23 @@ def test_a_viscous_law_needs_time_and_flows_at_its_overstress(write):
     assert point["stress_range"] == approx(2 * (100 + 300 * 0.001**0.25), rel=1e-4)
     with pytest.raises(InputError, match="needs the time"):
         settled(material, eps_a=0.01)
+
+
+def test_several_cycles_of_strain_are_warned_of(write):
+    file = write("two.csv", table(time=range(4), exx__pct=[0.4, -0.4, 0.4, -0.4]))
+    found = assess_load(card(fit(CASE_A)), file, criterion="shakedown")
+    assert found.column("plastic_energy") == approx([2 * 1.661143], rel=1e-4)
+    assert "more than once" in found.warnings[0]
+
+
+def test_the_life_of_real_tests_follows_from_their_strain_range_alone(alloy):
+    """The card's plasticity and its energy curve together, on the Alloy 617 specimens."""
+    material, ratios = alloy.card(), []
+    for test in (
+        s for s in alloy.specimens if s.life and not s.runout and s.midlife.plastic_energy
+    ):
+        point = settled(material, "energy", eps_a=test.midlife.strain_range / 2)
+        ratios.append(point["life"] / test.life)
+    assert len(ratios) >= 19
+    assert np.median(ratios) == approx(1, abs=0.2)
+    assert np.mean(np.abs(np.log2(ratios)) < 1) > 0.8

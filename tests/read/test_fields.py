@@ -248,3 +248,34 @@ def test_frames_beyond_the_memory_limit_go_to_disk(monkeypatch):
     assert frames._file is not None
     assert np.array_equal(frames.take(slice(3, 99)), PATHS[3:])
     assert np.array_equal(list(frames), PATHS.swapaxes(0, 1))
+
+
+def test_gauss_points_of_a_med_file(tmp_path):
+    values = PATHS[:2, :8]
+    data = {"SIEF_ELNO": [values[..., [0, 1, 2, 3, 5, 4]]]}
+    meshio.Mesh(NODES, [("hexahedron", CELLS)], cell_data=data).write(file := tmp_path / "r.med")
+    field = read(file, between=(0, 1))
+    assert (field.names[9], field.coordinates[9].tolist()) == ("1.2", [1.5, 0.5, 0.5])
+    assert field.paths(slice(None))[:, 1] == approx(values.reshape(-1, 6))
+
+
+def test_other_arrays_are_not_taken_for_the_stress(tmp_path):
+    others = {"principal_stress": NODES, "stress_xx": PATHS[:, 0, 0], "thermal_strain": PATHS[:, 1]}
+    others |= {f"mises_stress_{k}": PATHS[:, 0, 0] for k in (10, 11, 12)}
+    mesh(stress=PATHS[:, 0], **others).write(file := tmp_path / "a.vtu")
+    field = read(file, between=(0, 1))
+    assert ([*field.tensors], field.paths(slice(None))[:, 1]) == (["stress"], approx(PATHS[:, 0]))
+
+
+def test_files_keep_the_order_given_unless_a_shell_gave_it(write):
+    files = [write(f"t{time}.csv", f"sxx,sxy\n{time},0\n") for time in (0.25, 0.5, 10, 2)]
+    assert paths(*files)[0, :, 0].tolist() == [0.25, 0.5, 2, 10]
+    assert paths(*files[::-1])[0, :, 0].tolist() == [2, 10, 0.5, 0.25]
+
+
+def test_a_blank_column_and_a_spare_history_are_named(write):
+    assert "blank under 'sxy'" in read(write("a.csv", "sxx,sxy,syy\n1,,0\n2,,0\n")).warnings[0]
+    cases = write("cases.csv", table(point=[1], case="pull", sxx=2))
+    field = read(cases, history=write("h.csv", "time,pull,bend\n0,1,5\n1,-1,5\n"))
+    assert field.path(0)[:, 0].tolist() == [2, -2]
+    assert "no load case is named 'bend'" in field.warnings[0]

@@ -13,6 +13,7 @@ from fatlab.read.content import Column
 from fatlab.read.grid import Grid, Wanted
 from fatlab.read.recordings import first_lines
 from fatlab.units import Array
+from fatlab.wording import listing
 
 _MARK_LINES = 25_000
 
@@ -64,6 +65,7 @@ def read_columns(grid: Grid, columns: Mapping[str, Column], named: Container[str
     filled = ~np.all([np.isnan(column) for column in found.values()], axis=0)
     if not filled.any():
         raise InputError("The file has a header but no rows.", "Export it again.")
+    empty = [repr(columns[name].header) for name, own in found.items() if np.isnan(own).all()]
     found = {name: column[filled] for name, column in found.items() if not np.isnan(column).all()}
     labels = {}
     for name in coders.keys() & found.keys():
@@ -72,6 +74,7 @@ def read_columns(grid: Grid, columns: Mapping[str, Column], named: Container[str
         if not np.isfinite(column).all():
             raise _blank(grid, columns[name])
     warnings = tuple(dict.fromkeys(text for block in blocks for text in block.warnings))
+    warnings += (f"Every cell is blank under {listing(empty)}.",) if empty else ()
     return Values(
         {name: columns[name] for name in found}, found, labels, int(filled.sum()), warnings
     )

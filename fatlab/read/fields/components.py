@@ -33,10 +33,10 @@ def unpacked(
     """The tensor in fatlab's order, how it was read, and whether that is an assumption."""
     width = array.shape[1]
     if width == 9:
-        full = array.reshape(-1, 3, 3)
+        full = array.reshape(-1, 3, 3).astype(float)
         turned = full.transpose(0, 2, 1)
         if np.any(np.abs(full - turned) > _ASYMMETRY * np.nanmax(np.abs(full), initial=0)):
-            raise InputError(f"'{name}' is not symmetric.", "Export the Cauchy stress.")
+            raise InputError(f"'{name}' is not symmetric.", "Export symmetric tensors only.")
         return tensors.packed(full + turned) / 2, f"'{name}' is read as a full tensor.", False
     stated = tuple(filter(None, map(component_of, labels)))
     if chosen:

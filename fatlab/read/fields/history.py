@@ -27,12 +27,11 @@ def with_history(field: Field, path: Path, options: Options) -> Field:
         clocks = own.choose(["time", "instant", "temperature"])[0]
         taken = {column.index for column in clocks.values()}
         titles = {i: title for i, title in enumerate(grid.titles) if title and i not in taken}
-        named = [_case_of(title, cases) for title in titles.values()]
-        by_name = any(named)
-        fits = sorted(named) == sorted(cases) if by_name else len(titles) == len(cases)
+        named = {i: case for i, title in titles.items() if (case := _case_of(title, cases))}
+        fits = sorted(named.values()) == sorted(cases) if named else len(titles) == len(cases)
         if not (fits and grid.heading.line):
             raise _mismatch(cases, list(titles.values()))
-        index_of = dict(zip(named if by_name else cases, titles, strict=True))
+        index_of = {case: i for i, case in (named or dict(zip(titles, cases, strict=True))).items()}
         factors = {f"case {c}": Column(index_of[c], titles[index_of[c]], None, "") for c in cases}
         table = read_columns(grid, clocks | factors)
         if blank := [c.header for name, c in factors.items() if name not in table.numbers]:
@@ -44,19 +43,17 @@ def with_history(field: Field, path: Path, options: Options) -> Field:
     }
     pairs = listing((f"'{c}' by '{titles[index_of[c]]}'" for c in cases), most=8)
     said = f"Load cases are multiplied by the columns of {path.name}: {pairs}."
-    guessed = not by_name and len(cases) > 1
+    doubts = [f"{path.name}: {text}" for text in table.warnings]
+    if guessed := not named and len(cases) > 1:
+        doubts.append(f"{said} No name matches, so they are taken in order.")
+    if unread := [repr(title) for i, title in titles.items() if i not in index_of.values()]:
+        doubts.append(f"{path.name}: no load case is named {listing(unread, most=8)}.")
     return replace(
         field,
         factors=np.column_stack([series[name] for name in factors]),
         time=series["time"][None] if "time" in series else None,
         temperature=series["temperature"][None] if "temperature" in series else None,
-        notes=field.notes if guessed else (*field.notes, said),
-        warnings=(
-            *field.warnings,
-            *table.warnings,
-            *([f"{said} No name matches, so they are taken in order."] if guessed else []),
-        ),
-    )
+    ).noting(*([] if guessed else [said]), warnings=doubts)
 
 
 def _case_of(title: str, cases: tuple[str, ...]) -> str:

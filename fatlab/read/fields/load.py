@@ -14,7 +14,7 @@ from fatlab.read.fields.history import with_history
 from fatlab.read.fields.results import read_results
 from fatlab.read.fields.steps import FORMATS
 from fatlab.read.fields.table import read_table
-from fatlab.wording import count, natural_order, number
+from fatlab.wording import count, number
 
 _LARGEST_IN_MPA, _LEAST_IN_PA = 5e4, 1e6
 
@@ -56,7 +56,8 @@ def is_result(path: Path) -> bool:
 
 
 def _stored(paths: Sequence[Path], reading: Reading, progress: Progress) -> Field:
-    paths = sorted(paths, key=lambda path: natural_order(str(path)))
+    if list(paths) == sorted(paths, key=str):  # as a shell lists them, with step10 before step2
+        paths = sorted(paths, key=_by_numbers)
     if all(map(is_result, paths)):
         return read_results(paths, reading, progress)
     if any(map(is_result, paths)):
@@ -87,6 +88,11 @@ def _stored(paths: Sequence[Path], reading: Reading, progress: Progress) -> Fiel
         cases=tuple(path.stem for path in paths),
         warnings=tuple(dict.fromkeys(text for table in tables for text in table.warnings)),
     )
+
+
+def _by_numbers(path: Path) -> list[str | float]:
+    parts = re.split(r"(\d+(?:\.\d+)?)", str(path))
+    return [float(part) if index % 2 else part for index, part in enumerate(parts)]
 
 
 def _selected(field: Field, instants: str | None) -> Field:

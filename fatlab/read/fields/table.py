@@ -51,7 +51,8 @@ def read_table(path: Path, reading: Reading) -> Field:
     if "depth" in values:
         if values["depth"].min() < 0:
             raise InputError("A depth is negative.", "Count depth inwards from the surface.")
-        if len(set(zip(point, values["depth"], strict=True))) == len(names) > 1:
+        pairs = np.unique(np.column_stack([point, values["depth"]]), axis=0)
+        if len(pairs) == len(names) == np.unique(values["depth"]).size > 1:
             point, names = 0 * point, np.array(["profile"])  # each point is one depth of it
         place = np.unique(np.column_stack([point, values["depth"]]), axis=0, return_inverse=True)[1]
     rows = _arranged(place.ravel(), values, lambda row: str(names[point[row]]))
