@@ -2,6 +2,7 @@
 
 import copy
 import itertools
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import TypeVar
@@ -86,15 +87,15 @@ class Choice:
         raise InputError(
             f"{'Several fits would serve' if fits else 'No fit matches'}. "
             f"The card has {model} at: {'; '.join(map(label, fits or held))}.",
-            "Choose with --temperature or --condition LABEL"
+            "Choose with --temperature or --condition"
             + (", or make a card with --life for that life." if life else "."),
         )
 
     def doubts(self, fit: Fit) -> Iterator[str]:
         """Why the fit may not hold for this load."""
         yield from temperature_doubts(fit, self.request.temperature)
-        unstated = _parts(self.request.condition or "") - _parts(fit.condition.label)
-        if any(part and not part.endswith("control") and part[:2] != "r=" for part in unstated):
+        unstated = _unstated(self.request.condition or "", fit)
+        if any(not part.endswith("control") and part[:2] != "r=" for part in unstated):
             yield f"The {fit.model} fit is for {label(fit)}, not {self.request.condition}."
         own = fit.condition.temperature
         departs = self.span and (
@@ -178,7 +179,7 @@ class Choice:
         try:
             return chosen_fit(narrowed, model, self.temperature)
         except InputError as error:
-            remedy = "Choose with --model, --temperature or --condition LABEL."
+            remedy = "Choose with --model, --temperature or --condition."
             raise InputError(error.cause, remedy if fits else error.remedy) from None
 
     def _table(self, laws: Sequence[str], low: float, high: float) -> Law | None:
@@ -187,7 +188,7 @@ class Choice:
             return None
         if len(tables) > 1:
             choices = "; ".join(f"{t.model} at {t.condition.label}" for t in tables)
-            remedy = "Choose with --model or --condition LABEL."
+            remedy = "Choose with --model or --condition."
             raise InputError(f"Several temperature tables would serve: {choices}.", remedy)
         (table,) = tables
         rows = sorted(table.rows, key=lambda row: row.temperature)
@@ -213,28 +214,31 @@ class Choice:
         return Law(table.model, vectors, known, (), note, table.warnings)
 
     def _of_condition(self, entries: list[F]) -> list[F]:
-        """Those whose label has all the parts asked for; of them, one that has no others.
+        """Those whose label is the text asked for, or else has it.
 
         Failing that, those that state fewer things, as a law that spans load ratios does.
         """
-        if not self.request.condition:
+        if not (text := self.request.condition):
             return entries
-        asked = _parts(self.request.condition)
         labels = [(entry, _parts(entry.condition.label)) for entry in entries]
-        fewer = [
-            (entry, own) for entry, own in labels if own < asked or not entry.condition.is_stated
-        ]
-        most = max((len(own & asked) for _, own in fewer), default=0)
+        fewer = [(e, len(own)) for e, own in labels if own < _parts(text)]
         return (
-            [entry for entry, own in labels if own == asked]
-            or [entry for entry, own in labels if own > asked]
-            or [entry for entry, own in fewer if len(own & asked) == most]
+            [entry for entry, own in labels if own == _parts(text)]
+            or [entry for entry in entries if not _unstated(text, entry)]
+            or [entry for entry, size in fewer if size == max(size for _, size in fewer)]
+            or [entry for entry in entries if not entry.condition.is_stated]
         )
 
 
 def label(fit: Fit) -> str:
     life = float(fit.options.get("life", 0))
     return fit.condition_label + (f", for {life:g} cycles" if life else "")
+
+
+def _unstated(text: str, entry: Fit | TemperatureTable) -> list[str]:
+    """The parts of `text` that the label lacks. 50 °C is not in 850 °C."""
+    stated = ",".join(_parts(entry.condition.label))
+    return [part for part in _parts(text) if not re.search(rf"(?<![\d.]){re.escape(part)}", stated)]
 
 
 def _parts(text: str) -> set[str]:

@@ -100,7 +100,8 @@ class Driver:
 
     def cycles(self, progress: Progress) -> Cycles:
         field, step = self.field, "Running to the stabilised cycle"
-        found = in_chunks(field, self._measures, progress, step, _POINTS_A_CHUNK)
+        most = 1 if self.law.rows[0, K_V] else _POINTS_A_CHUNK  # a viscous point may take seconds
+        found = in_chunks(field, self._measures, progress, step, most)
         doubts = [*law_doubts(self.law, field, found), *repeats(field, found)]
         for regime, text in _DOUBTS.items():
             if (among := found[REGIME.name] == regime).any():

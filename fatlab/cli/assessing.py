@@ -13,7 +13,7 @@ from fatlab.errors import InputError
 # Type, the value's name in the help, and the help.
 _FLAGS: dict[str, tuple[Any, str | None, str]] = {
     "temperature": (float, "C", "Use the fits at this temperature."),
-    "condition": (str, "LABEL", "Use the fits of this condition, as the refusal names it."),
+    "condition": (str, "TEXT", "Use the fits whose condition has this text."),
     "model": (str, "NAME", "Use this plasticity law."),
     "sinusoid": (str, "NAME=VALUE,…", "The load, with no FILE: sigma_a=400,tau_a=200,phase=90."),
     "quench": (float, "K", "The load, with no FILE: a surface cooled by so much."),

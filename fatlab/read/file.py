@@ -1,7 +1,7 @@
 """Tell what a file holds, and read it as that."""
 
 import contextlib
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -74,6 +74,23 @@ def header_of(grid: Grid) -> Header:
     return read_header(grid.titles, grid.layout.plain, grid.options)
 
 
+def sheet_with(
+    path: Path, options: Options, read: Callable[[Grid], Header], channels: Sequence[str]
+) -> tuple[Grid, Header] | None:
+    """The one sheet whose header has any of `channels`."""
+    options, found = with_profile(options), []
+    sheets = sources.sheets_of(path, options)
+    for sheet in sheets:
+        with contextlib.suppress(*([InputError] if len(sheets) > 1 else [])):
+            grid = sources.open_grid(path, sheet, options)
+            if (header := read(grid)).has(*channels):
+                found.append((grid, header))
+    if len(found) > 1:
+        names = listing((repr(grid.sheet) for grid, _ in found), most=8)
+        raise InputError(f"The sheets {names} each hold a history.", "Choose one with --sheet.")
+    return found[0] if found else None
+
+
 def _part(path: Path, sheet: str, options: Options, notes: Sequence[Cells] = ()) -> Part:
     try:
         return Part(sheet, _content(sources.open_grid(path, sheet, options), notes))
@@ -111,22 +128,13 @@ def _without_blank_columns(grid: Grid, header: Header) -> Header:
 
 
 def _history(path: Path, options: Options) -> tuple[Grid, Header]:
-    options, found = with_profile(options), []
-    sheets = sources.sheets_of(path, options)
-    for sheet in sheets:
-        with contextlib.suppress(*([InputError] if len(sheets) > 1 else [])):
-            grid = sources.open_grid(path, sheet, options)
-            if (header := header_of(grid).loosened()).has(*STRAINS, *STRESSES):
-                found.append((grid, header))
-    if len(found) > 1:
-        names = listing((repr(grid.sheet) for grid, _ in found), most=8)
-        raise InputError(f"The sheets {names} each hold a history.", "Choose one with --sheet.")
-    if not found:
+    signals = (*STRAINS, *STRESSES)
+    if (found := sheet_with(path, options, lambda g: header_of(g).loosened(), signals)) is None:
         raise InputError(
             "The file has no strain or stress column that fatlab knows.",
             "Head it as in 'strain [%]', or give --column CHANNEL=HEADER.",
         )
-    return found[0]
+    return found
 
 
 def _signals(grid: Grid, header: Header) -> tuple[dict[str, Array], tuple[str, ...]]:

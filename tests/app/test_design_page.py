@@ -9,7 +9,7 @@ from pytest import approx
 
 from fatlab import save_card
 from fatlab.study.examples import example
-from fatlab_app.design import form
+from fatlab_app.design import entries
 from tests.cards import CASE_A, fit
 from tests.loads import bricks, steel
 
@@ -36,7 +36,7 @@ def type_in(user, page, **texts):
 
 
 def drawn(page, label):
-    return next(own for own in page.figure.plot.drawn if own.label == label)
+    return next(own for own in page.view.figure.plot.drawn if own.label == label)
 
 
 def test_a_typed_load_is_drawn_against_the_line(user, page):
@@ -46,14 +46,14 @@ def test_a_typed_load_is_drawn_against_the_line(user, page):
     path, line = drawn(page, "Path"), drawn(page, "Limit b − a p")
     assert line.y == approx(320 - 0.277778 * line.x, abs=1e-3)
     assert np.max(path.y + 0.277778 * path.x) / 320 == approx(0.70919, abs=1e-4)
-    assert "cyclic yield stress" in page.notes.toPlainText()
+    assert "cyclic yield stress" in page.view.notes.toPlainText()
 
 
 def test_a_typed_strain_gives_its_loop_and_life(user, page):
     type_in(user, page, sigma_a="300")
     pick(user, page, "criterion", "Energy curve")
     assert page.verdict.text().startswith("Collapse")
-    pick(user, page, "load", form.STRAIN)
+    pick(user, page, "load", entries.STRAIN)
     type_in(user, page, eps_a="0,4")
     assert page.verdict.text() == "Life 3470 cycles. Plastic shakedown."
     assert (drawn(page, "xx").x.max(), drawn(page, "xx").y.max()) == approx(
@@ -75,20 +75,20 @@ def test_a_field_has_a_table_a_map_and_exports(user, page, tmp_path, monkeypatch
         file := tmp_path / "a.vtu"
     )
     monkeypatch.setattr(QFileDialog, "getOpenFileNames", lambda *_: ([str(file)], ""))
-    pick(user, page, "load", form.FILE)
+    pick(user, page, "load", entries.FILE)
     user.click(page.form.files["load"].open)
     assert "One step is no cycle" in page.message.toPlainText()
     type_in(user, page, low="-80", high="80")
-    assert page.table.texts[0][:2] == ("10", "0.8750")
-    assert page.map.seen.ends == approx((0.25, 0.875))
-    canvas = page.map.plot.canvas
+    assert page.view.table.texts[0][:2] == ("10", "0.8750")
+    assert page.view.map.seen.ends == approx((0.25, 0.875))
+    canvas = page.view.map.plot.canvas
     page.grab()
     corner = canvas.mapFromScene(canvas.getViewBox().mapViewToScene(QPointF(1, 0)))
     user.qtbot.mouseClick(canvas.viewport(), Qt.MouseButton.LeftButton, pos=corner)
     user.qtbot.wait(1)
     user.wait()
     assert drawn(page, "Critical instant").y == approx([160])
-    assert page.table.texts[page.table.chosen[0]][0] == "4"
+    assert page.view.table.texts[page.view.table.chosen[0]][0] == "4"
     for suffix, button in page.buttons.items():
         user.save_as(button, tmp_path / f"check{suffix}")
         assert (tmp_path / f"check{suffix}").stat().st_size > 1000

@@ -196,3 +196,14 @@ def test_a_weld_line_at_a_stated_life_takes_the_structural_stress(write):
     assert "life of 2e+06 cycles" in found.warnings[0]
     with pytest.raises(InputError, match="for 2e\\+06 cycles"):
         assess_load(card(weld), file, life=1e5, **settings)
+
+
+def test_a_condition_is_chosen_by_its_text():
+    held = line("dang-van", t=280) | {"condition": {"temperature": 850, "heat": "B7"}}
+    material = card(
+        line("dang-van", t=300, temperature=850), held, line("dang-van", temperature=50)
+    )
+    for text, limit in (("850 °C", 300), ("heat b7", 280), ("50 C", 320), ("850 C, heat X", 300)):
+        found = of_wave(material, settings={"condition": text}, tau_a=100)
+        assert found.column("usage") == approx([100 / limit])
+        assert bool(found.warnings) == text.endswith("X")

@@ -27,9 +27,10 @@ class ColourMap(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self._maps: Mapping[str, Map] = {}
+        self._marked = -1
         self.plot, self.plane, self._title = PlotView(), QComboBox(), markup.label()
         self.plane.setAccessibleName("Plane of the map")
-        self.plane.activated.connect(self.draw)
+        self.plane.activated.connect(lambda _: self.draw())
         self.bar: Any = pg.ColorBarItem(interactive=False, width=12, colorMapMenu=False)
         self.plot.canvas.getPlotItem().layout.addItem(self.bar, 2, 5)
         self.plot.canvas.setAspectLocked(True)
@@ -73,9 +74,11 @@ class ColourMap(QWidget):
         self.bar.setLevels(sorted(seen.ends))
         self.bar.axis.setPen(theme.muted())
         self.bar.axis.setTextPen(theme.ink())
+        self.mark(self._marked)
         self.plot.show_all()
 
     def mark(self, row: int) -> None:
+        self._marked = row
         if seen := self.seen:
             own = seen.rows == row
             with self.plot.layer("mark"):

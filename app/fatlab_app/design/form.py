@@ -15,12 +15,8 @@ from PySide6.QtWidgets import (
 )
 
 from fatlab.assess.request import (
-    APPLIES,
     CRITERIA,
-    ESTIMATES,
-    HIGH_CYCLE,
     LAYER,
-    LOW_CYCLE,
     ON_CARD,
     Request,
 )
@@ -30,72 +26,10 @@ from fatlab.laws.catalogue import all_models
 from fatlab.read.fields.field import Reading
 from fatlab.read.options import Options
 from fatlab_app import settings
+from fatlab_app.design import entries
+from fatlab_app.design.entries import FILE, STRESS
 from fatlab_app.design.file_field import FileField
 from fatlab_app.fields import NumberField
-
-STRESS, STRAIN, FILE, QUENCH = (
-    "Sinusoidal stress",
-    "Sinusoidal strain",
-    "Path or field from files",
-    "Quenched surface",
-)
-_OF_PLASTICITY = {"shakedown": "Stabilised cycle", ESTIMATES: "Quick estimates"}
-_LOADS = {STRESS: CRITERIA, STRAIN: LOW_CYCLE, FILE: CRITERIA, QUENCH: APPLIES["quench"]}
-# By setting: its title, its unit on the page, and the loads that have it. A pair shares a row.
-_WAVES = {
-    ("sigma_m", "sigma_a"): ("σ mean, amplitude", "MPa", (STRESS,)),
-    ("tau_m", "tau_a"): ("τ mean, amplitude", "MPa", (STRESS,)),
-    ("eps_m", "eps_a"): ("ε mean, amplitude", "%", (STRAIN,)),
-    ("gamma_m", "gamma_a"): ("γ mean, amplitude", "%", (STRAIN,)),
-    ("phase",): ("Shear lags by", "°", (STRESS, STRAIN)),
-    ("period",): ("Period", "s", (STRESS, STRAIN)),
-    ("quench",): ("Temperature drop", "K", (QUENCH,)),
-    ("low", "high"): ("Or between factors", "", (FILE,)),
-}
-_SETTINGS = {
-    ("sxx", "syy"): ("Residual σxx, σyy", "MPa", (STRESS, FILE)),
-    ("layer",): ("Critical layer", "mm", (FILE,)),
-    ("distance",): ("Critical distance", "mm", (FILE,)),
-    ("limit_range",): ("Limit's range Δσ0", "MPa", (FILE,)),
-    ("zeta",): ("Multiaxial factor ζ", "", tuple(_LOADS)),
-    ("poisson",): ("Poisson's ratio", "", tuple(_LOADS)),
-    ("expansion",): ("Expansion", "1/K", (FILE, QUENCH)),
-}
-_CHOICES: dict[str, tuple[str, dict[str, Any]]] = {
-    "control": (
-        "The stress is",
-        {
-            "As the load says": None,
-            "Real": "stress",
-            "Elastic: its strain": "elastic",
-            "Elastic: Neuber": "neuber",
-            "Elastic: Glinka": "glinka",
-        },
-    ),
-    "method": ("Method", {"Line": "line", "Point": "point"}),
-    "units": (
-        "Units",
-        {
-            "As in the file": {},
-            "MPa and mm": {"stress": "MPa", "x": "mm"},
-            "Pa and m": {"stress": "Pa", "x": "m"},
-            "psi and in": {"stress": "psi", "x": "in"},
-            "ksi and in": {"stress": "ksi", "x": "in"},
-        },
-    ),
-}
-_TEXTS = {
-    "array": ("Stress array", "by its name"),
-    "order": ("Component order", "xx,yy,zz,xy,yz,xz"),
-    "instants": ("Instants", "first:last"),
-}
-_TICKS = {
-    "on_card": "Use the card's critical layer",
-    "structural": "Structural stress, for a weld",
-    "total_strain": "The strain includes expansion",
-    "engineering_shear": "Shear strains are γ = 2ε",
-}
-_FOR = APPLIES | {"on_card": HIGH_CYCLE, "engineering_shear": LOW_CYCLE, "period": LOW_CYCLE}
 
 
 class Form(QWidget):
@@ -111,14 +45,16 @@ class Form(QWidget):
         self._units: dict[str, str] = {}
         self.numbers: dict[str, NumberField] = {}
         self.boxes = {name: QComboBox() for name in ("criterion", "condition", "model", "load")}
-        self.boxes |= {name: QComboBox() for name in _CHOICES}
+        self.boxes |= {name: QComboBox() for name in entries.CHOICES}
         self.files = {
             "load": FileField(several=True),
             "history": FileField(),
             "residual": FileField(),
         }
-        self.texts = {name: QLineEdit(placeholderText=hint) for name, (_, hint) in _TEXTS.items()}
-        self.ticks = {name: QCheckBox(title) for name, title in _TICKS.items()}
+        self.texts = {
+            name: QLineEdit(placeholderText=hint) for name, (_, hint) in entries.TEXTS.items()
+        }
+        self.ticks = {name: QCheckBox(title) for name, title in entries.TICKS.items()}
         self._arrange()
         for box in self.boxes.values():
             box.setSizeAdjustPolicy(
@@ -149,7 +85,7 @@ class Form(QWidget):
         held = {fit.model for fit in card.fits}
         titles = {all_models()[name].title: name for name in CRITERIA if name in held}
         if any(all_models()[name].family == "plasticity" for name in held & all_models().keys()):
-            titles |= {title: name for name, title in _OF_PLASTICITY.items()}
+            titles |= {title: name for name, title in entries.OF_PLASTICITY.items()}
         _fill(self.boxes["criterion"], titles)
         self._follow()
 
@@ -161,7 +97,7 @@ class Form(QWidget):
             if self._has(field) and (value := field.value()) is not None
         }
         files = {n: f.paths if self._has(f) else [] for n, f in self.files.items()}
-        wave = {name: typed.pop(name) for names in _WAVES for name in names if name in typed}
+        wave = {name: typed.pop(name) for names in entries.WAVES for name in names if name in typed}
         between = tuple(wave.pop(end) for end in ("low", "high") if end in wave)
         drop = wave.pop("quench", None)
         if not self.criterion or not (files["load"] or drop or wave.keys() - {"phase", "period"}):
@@ -190,9 +126,9 @@ class Form(QWidget):
         return widget.isVisibleTo(self)
 
     def _arrange(self) -> None:
-        def row(title: str, widget: QWidget, name: str = "", loads: Any = _LOADS) -> None:
+        def row(title: str, widget: QWidget, name: str = "", loads: Any = entries.LOADS) -> None:
             self._layout.addRow(title, widget) if title else self._layout.addRow(widget)
-            serves = _FOR.get(name, CRITERIA)
+            serves = entries.FOR.get(name, CRITERIA)
             self._rows.append((widget, lambda: self.load in loads and self.criterion in serves))
 
         def numbers(names: tuple[str, ...], title: str, unit: str, loads: tuple[str, ...]) -> None:
@@ -210,15 +146,15 @@ class Form(QWidget):
         row("Load", self.boxes["load"])
         row("Files", self.files["load"], loads=[FILE])
         row("Load history", self.files["history"], loads=[FILE])
-        for names, wave in _WAVES.items():
+        for names, wave in entries.WAVES.items():
             numbers(names, *wave)
-        for name, (title, entries) in _CHOICES.items():
-            _fill(self.boxes[name], entries)
+        for name, (title, choices) in entries.CHOICES.items():
+            _fill(self.boxes[name], choices)
             row(title, self.boxes[name], name, [FILE, STRESS] if name == "control" else [FILE])
-        for name, (title, _) in _TEXTS.items():
+        for name, (title, _) in entries.TEXTS.items():
             row(title, self.texts[name], loads=[FILE])
         row("Residual stress", self.files["residual"], loads=[FILE])
-        for names, setting in _SETTINGS.items():
+        for names, setting in entries.SETTINGS.items():
             numbers(names, *setting)
         for name, tick in self.ticks.items():
             row("", tick, name, [FILE])
@@ -233,7 +169,7 @@ class Form(QWidget):
         laws = [f for f in fits if f.model in models and models[f.model].family == "plasticity"]
         own = (
             laws
-            if self.criterion in _OF_PLASTICITY
+            if self.criterion in entries.OF_PLASTICITY
             else [f for f in fits if f.model == self.criterion]
         )
         labels = {fit.condition.label: fit.condition.label for fit in own}
@@ -241,7 +177,8 @@ class Form(QWidget):
         names = {models[fit.model].title: fit.model for fit in laws}
         _fill(self.boxes["model"], {"As the card has it": None, **names})
         _fill(
-            self.boxes["load"], {n: n for n, serves in _LOADS.items() if self.criterion in serves}
+            self.boxes["load"],
+            {n: n for n, serves in entries.LOADS.items() if self.criterion in serves},
         )
         needless = {
             self.boxes["condition"]: len(labels) < 2,
@@ -259,12 +196,12 @@ def _scale(unit: str) -> float:
     return 100 if unit == "%" else settings.on_display(unit)[0]
 
 
-def _fill(box: QComboBox, entries: dict[str, Any]) -> None:
+def _fill(box: QComboBox, choices: dict[str, Any]) -> None:
     """It stays on its entry, if that is still among them."""
-    if [box.itemText(index) for index in range(box.count())] != list(entries):
+    if [box.itemText(index) for index in range(box.count())] != list(choices):
         with QSignalBlocker(box):
             current = box.currentText()
             box.clear()
-            for text, value in entries.items():
+            for text, value in choices.items():
                 box.addItem(text, value)
             box.setCurrentIndex(max(box.findText(current), 0))

@@ -1,40 +1,31 @@
 """Check a load against the card. The result follows every edit of either."""
 
 import functools
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QFrame,
     QHBoxLayout,
     QPushButton,
     QScrollArea,
-    QSplitter,
     QStackedWidget,
-    QTabBar,
     QVBoxLayout,
     QWidget,
 )
 
 from fatlab.card.record import Card
 from fatlab.errors import InputError
-from fatlab.export.views.shapes import Figure, Listing
+from fatlab.export.views.shapes import Figure
 from fatlab.files import Progress
 from fatlab.wording import count
 from fatlab_app import markup, settings
-from fatlab_app.design.colour_map import ColourMap
-from fatlab_app.design.form import FILE, Form
-from fatlab_app.fits.figure import FigureView
+from fatlab_app.design.entries import FILE
+from fatlab_app.design.form import Form
+from fatlab_app.design.view import ResultView, Shown, split
 from fatlab_app.jobs import Job
 from fatlab_app.page import PageOfCard
 from fatlab_app.saving import ask_path
 from fatlab_app.session import Session
-from fatlab_app.tables import ListingTable
-
-if TYPE_CHECKING:
-    from fatlab.assess.result import Assessment
-    from fatlab.export.views.design import Map
 
 FORMATS = {
     ".xlsx": ("Excel…", "Excel workbook"),
@@ -51,19 +42,6 @@ _OPEN = (
 )
 
 
-@dataclass(frozen=True)
-class Shown:
-    """All that the page draws of a result, made off the GUI thread."""
-
-    result: "Assessment"
-    verdict: str
-    table: Listing
-    rows: list[int]
-    """The result's row in each row of the table."""
-    maps: "dict[str, Map]"
-    figures: dict[str, Figure]
-
-
 class DesignPage(PageOfCard):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
@@ -71,19 +49,15 @@ class DesignPage(PageOfCard):
         self._basis: object = None
         self._job: Job | None = None
         self._sketching: Job | None = None
-        self._figures: dict[str, Figure] = {}
         self.form, self.verdict = Form(), markup.enlarged(markup.label(wrap=True), 12)
-        self.figure, self.tabs, self.map = FigureView(), QTabBar(), ColourMap()
-        self.table, self.notes, self.message = ListingTable(), markup.pane(), markup.pane()
+        self.view, self.message = ResultView(), markup.pane()
         self.again = QPushButton("Check again")
         self.buttons = {suffix: QPushButton(text) for suffix, (text, _) in FORMATS.items()}
         self._screens = QStackedWidget()
         self._arrange()
         self.form.edited.connect(self._check)
         self.again.clicked.connect(self._check)
-        self.tabs.currentChanged.connect(self._draw_figure)
-        self.table.picked.connect(lambda row: self.shown and self._pick(self.shown.rows[row]))
-        self.map.picked.connect(self._pick)
+        self.view.picked.connect(self._pick)
         session.jobs.busy_changed.connect(self._on_busy)
         for suffix, button in self.buttons.items():
             button.clicked.connect(functools.partial(self._export, suffix))
@@ -95,9 +69,7 @@ class DesignPage(PageOfCard):
             self._basis = basis
             self._check()
         elif self.shown:
-            self._draw_figure()
-            self._draw_notes(self.shown)
-            self.map.draw()
+            self.view.redraw()
 
     def _check(self) -> None:
         for job in filter(None, (self._job, self._sketching)):
@@ -129,7 +101,7 @@ class DesignPage(PageOfCard):
         self.shown = None
         self.message.setHtml(html)
         self.verdict.setText("Checking…" if keep_view else "")
-        self._views.setEnabled(False)
+        self.view.setEnabled(False)
         if not keep_view:
             self._screens.setCurrentIndex(0)
         for button in self.buttons.values():
@@ -149,21 +121,12 @@ class DesignPage(PageOfCard):
         self.shown, self._job = shown, None
         self.verdict.setText(shown.verdict)
         self.session.told.emit(f"Checked the load: {count(len(shown.result.warnings), 'warning')}")
-        self._views.setEnabled(True)
+        self.view.setEnabled(True)
         self._screens.setCurrentIndex(1)
-        self.table.show_listing(shown.table)
-        self.map.show_maps(shown.maps)
-        self._draw_notes(shown)
-        self._show_figures(shown.rows[0], shown.figures)
+        self.view.show_result(shown)
         placed = shown.result.findings.field.coordinates is not None
         for suffix, button in self.buttons.items():
             button.setEnabled(placed or suffix != ".vtu")
-
-    def _draw_notes(self, shown: Shown) -> None:
-        notes = filter(None, [shown.table.caption, *shown.result.notes])
-        self.notes.setHtml(
-            markup.warnings(shown.result.warnings) + "".join(map(markup.note, notes))
-        )
 
     def _pick(self, row: int) -> None:
         if self._sketching:
@@ -177,30 +140,10 @@ class DesignPage(PageOfCard):
             return views.figures(shown.result, row)
 
         def done(figures: dict[str, Figure]) -> None:
-            self._show_figures(row, figures)
+            self.view.show_point(row, figures)
             self.session.told.emit("Drew the point")
 
         self._sketching = self.session.jobs.start(Job(work, done, self.session.refused.emit))
-
-    def _show_figures(self, row: int, figures: dict[str, Figure]) -> None:
-        rows = self.shown.rows if self.shown else []
-        self.table.select(rows.index(row) if row in rows else None)
-        self.map.mark(row)
-        if list(figures) != list(self._figures):
-            with QSignalBlocker(self.tabs):
-                while self.tabs.count():
-                    self.tabs.removeTab(0)
-                for title in figures:
-                    self.tabs.addTab(title)
-        self._figures = figures
-        self.tabs.setVisible(len(figures) > 1)
-        self._draw_figure()
-
-    def _draw_figure(self) -> None:
-        title = self.tabs.tabText(self.tabs.currentIndex())
-        self.figure.draw(
-            self._figures.get(title, Figure("", "", (), "There is no cycle to draw.")), {}
-        )
 
     def _export(self, suffix: str) -> None:
         if (shown := self.shown) is None:
@@ -229,43 +172,17 @@ class DesignPage(PageOfCard):
         side.setWidget(self.form)
         side.setWidgetResizable(True)
         side.setFrameShape(QFrame.Shape.NoFrame)
-        self.tabs.setExpanding(False)
-        self.tabs.setDrawBase(False)
-        self.tabs.setShape(QTabBar.Shape.RoundedSouth)
-        across, down = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
-        plots = _split(across, {_column(self.figure, self.tabs): 500, self.map: 500})
         self._screens.addWidget(self.message)
-        self._views = _split(down, {plots: 380, self.table: 140, self.notes: 110})
-        self._screens.addWidget(self._views)
+        self._screens.addWidget(self.view)
         head = QHBoxLayout()
         head.addWidget(self.verdict, 1)
         for button in (self.again, *self.buttons.values()):
             head.addWidget(button, alignment=Qt.AlignmentFlag.AlignTop)
-        results = _column(self._screens)
-        layout = results.layout()
-        assert isinstance(layout, QVBoxLayout)
-        layout.insertLayout(0, head)
+        results = QWidget()
+        layout = QVBoxLayout(results)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addLayout(head)
+        layout.addWidget(self._screens, 1)
         whole = QVBoxLayout(self)
         whole.setContentsMargins(0, 0, 0, 0)
-        whole.addWidget(_split(across, {side: 345, results: 1000}))
-
-
-def _column(first: QWidget, *others: QWidget) -> QWidget:
-    """The first takes the room."""
-    holder = QWidget()
-    layout = QVBoxLayout(holder)
-    layout.setContentsMargins(0, 0, 0, 0)
-    layout.setSpacing(2)
-    layout.addWidget(first, 1)
-    for widget in others:
-        layout.addWidget(widget)
-    return holder
-
-
-def _split(way: Qt.Orientation, sizes: dict[QWidget, int]) -> QSplitter:
-    splitter = QSplitter(way)
-    for widget in sizes:
-        splitter.addWidget(widget)
-    splitter.setSizes(list(sizes.values()))
-    splitter.setChildrenCollapsible(False)
-    return splitter
+        whole.addWidget(split(Qt.Orientation.Horizontal, {side: 345, results: 1000}))

@@ -1,6 +1,5 @@
 """A table with a row for each point and instant, or point and load case, as a Field."""
 
-import contextlib
 import itertools
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -10,15 +9,12 @@ import numpy as np
 
 from fatlab.errors import InputError
 from fatlab.laws.tensors import COMPONENTS
-from fatlab.read import sources
 from fatlab.read.bare_units import infer_units
 from fatlab.read.columns import Header
 from fatlab.read.content import Column
 from fatlab.read.fields.columns import Values, read_columns
 from fatlab.read.fields.field import Field, Frames, Indices, Kind, Reading
-from fatlab.read.file import header_of
-from fatlab.read.grid import Grid
-from fatlab.read.profiles import with_profile
+from fatlab.read.file import header_of, sheet_with
 from fatlab.units import Array, Mask, find_unit
 from fatlab.wording import listing
 
@@ -40,7 +36,12 @@ _OTHERS = ("case", "time", "instant", "temperature", "depth", "x", "y", "z")
 
 
 def read_table(path: Path, reading: Reading) -> Field:
-    grid, header = _sheet(path, reading)
+    if (found := sheet_with(path, reading.options, header_of, [*_LOADS, *_AXIAL])) is None:
+        raise InputError(
+            "The file has no component of stress or strain that fatlab knows.",
+            "Head the columns sxx, syy, szz, sxy, syz and sxz, or give --column sxx=HEADER.",
+        )
+    grid, header = found
     columns, warnings = _columns(header)
     table = read_columns(grid, columns, (*_NAMES, "case"))
     values, stated = _in_units(table, warnings)
@@ -72,25 +73,6 @@ def read_table(path: Path, reading: Reading) -> Field:
         notes=tuple(notes),
         warnings=(*warnings, *table.warnings),
     )
-
-
-def _sheet(path: Path, reading: Reading) -> tuple[Grid, Header]:
-    options, found = with_profile(reading.options), []
-    sheets = sources.sheets_of(path, options)
-    for sheet in sheets:
-        with contextlib.suppress(*([InputError] if len(sheets) > 1 else [])):
-            grid = sources.open_grid(path, sheet, options)
-            if (header := header_of(grid)).has(*_LOADS, *_AXIAL):
-                found.append((grid, header))
-    if len(found) > 1:
-        names = listing((repr(grid.sheet) for grid, _ in found), most=8)
-        raise InputError(f"The sheets {names} each hold a load.", "Choose one with --sheet.")
-    if not found:
-        raise InputError(
-            "The file has no component of stress or strain that fatlab knows.",
-            "Head the columns sxx, syy, szz, sxy, syz and sxz, or give --column sxx=HEADER.",
-        )
-    return found[0]
 
 
 def _columns(header: Header) -> tuple[dict[str, Column], list[str]]:
