@@ -25,6 +25,7 @@ _RULES = {
     "glinka": "The elastic stress is brought to the cyclic curve by Glinka's equal energy.",
 }
 _RADIAL = "radial"
+_LARGE = 0.05
 _OFF_LINE = 0.15
 """Share of its length by which a radial path may stray from a straight line."""
 
@@ -53,12 +54,19 @@ class Estimator:
 
     def relief(self, equivalent: Array) -> Array:
         """The real peak over the given one, with the peak on the cyclic curve too."""
+        if self.rule == "stress":
+            return np.ones_like(equivalent)
         real = on_curve(self.curve, self.rule, equivalent)[0]
         return np.divide(real, equivalent, out=np.ones_like(real), where=equivalent > 0)
 
     def measures(self, paths: Array) -> Columns:
         given = stress_path.stress_range(paths)
         stress, plastic = on_curve(self.curve, self.rule, given / 2)
+        if (beyond := np.isnan(plastic) & np.isfinite(given)).any():
+            raise InputError(
+                f"The cyclic curve cannot carry a stress range of {given[beyond].max():.4g} MPa.",
+                "Check the stress and its unit. If it is an elastic result, see --control.",
+            )
         relief = self.relief(tensors.mises(paths).max(axis=1))
         return {
             ENERGY.name: self.curve.loop_energy(plastic),
@@ -72,7 +80,12 @@ class Estimator:
         yield from law_doubts(self.law, field, found)
         plastic = found[STRAIN_RANGE.name]
         if (lost := np.isnan(plastic)).any():
-            yield f"At {where(field, lost)} the stress is blank, or beyond the cyclic curve."
+            yield f"The file has no stress at {where(field, lost)}."
+        if (large := plastic > _LARGE).any():
+            yield (
+                f"The plastic strain range is over {100 * _LARGE:g} % at {where(field, large)}, "
+                "which is hardly fatigue. Check the stress, its unit and --control."
+            )
         if (bent := ~found[_RADIAL] & (plastic > 1e-5)).any():
             yield (
                 f"The path is not proportional at {where(field, bent)}. A rule on the cyclic curve "

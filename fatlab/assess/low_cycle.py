@@ -8,7 +8,7 @@ import numpy as np
 from fatlab.assess.choice import Choice
 from fatlab.assess.chunks import Columns, in_chunks
 from fatlab.assess.computed import computed, is_computed
-from fatlab.assess.cycles import ENERGY, MEASURES, STRESS_RANGE, Cycles
+from fatlab.assess.cycles import ENERGY, MEASURES, STRAIN_RANGE, STRESS_RANGE, Cycles
 from fatlab.assess.driven import RATCHET, REGIME, SETTLING, Driver
 from fatlab.assess.estimated import Estimator, control_of
 from fatlab.assess.life import INTERVAL, lives
@@ -69,8 +69,8 @@ def _cycles(choice: Choice, field: Field, progress: Progress) -> Cycles:
 
 
 def _doubts(field: Field, found: Columns, life: Array) -> Iterator[str]:
-    if not np.any(life < np.inf) and np.any(life == np.inf):
-        yield "The cycle is elastic, so this curve gives no life. Check it for high-cycle fatigue."
+    if not np.any(found[STRAIN_RANGE.name] > 0) and not np.isnan(life).all():
+        yield "The cycle is elastic, so this curve does not apply. Check it for high-cycle fatigue."
     if SETTLING.name in found:
         late = found[SETTLING.name] > np.maximum(life / 2, _SOON)
         if (late := late & (found[REGIME.name] == "plastic shakedown")).any():

@@ -36,7 +36,7 @@ _CHANNELS: dict[Kind, tuple[str, ...]] = {
         *FACTS,
         *("file", "cycles", "initiation", "hold", "strain_rate"),
         *("control", "load_ratio", "mean_stress", "stress_max", "stress_min"),
-        *("max_hydrostatic_stress", "loading", "order", "level", *LOAD),
+        *("max_hydrostatic_stress", "loading", "order", "level", "notch", *LOAD),
     ),
     "fatigue limits": (
         *_DESCRIPTION,

@@ -9,9 +9,8 @@ from fatlab.read.columns import STRESS_TENSOR
 from fatlab.read.content import Fact
 from fatlab.reduce.intake import Intake
 from fatlab.reduce.join import SheetRow
+from fatlab.reduce.rows import is_notched
 from fatlab.reduce.specimen import Notch
-
-_SMOOTH = ("smooth", "plain", "unnotched", "no")
 
 
 class Notches:
@@ -31,7 +30,7 @@ class Notches:
         """A limit's notch, with no depths if it has no profile; and the rows of that profile."""
         name = str(facts.get("notch", ""))
         rows = self._rows.get(name.casefold(), [])
-        if not rows and (not name or name.casefold() in _SMOOTH):
+        if not rows and not is_notched(facts):
             return None, []
         self._used.add(name.casefold())
         profile: dict[float, tuple[float, ...]] = {}

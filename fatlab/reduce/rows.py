@@ -19,6 +19,11 @@ def specimen_of_row(
     load = _load(facts) if facts.keys() & {"loading", "sigma_a", "tau_a"} else None
     midlife, derived = _midlife(given | _levels(given, load))
     life = stated_life(facts)
+    if is_notched(facts):
+        derived.append(
+            "It is notched, but fits take it with the smooth specimens. Exclude it, and give its "
+            "series' limit in a table of limits."
+        )
     return Specimen(
         **described(name, facts, sources, warnings + derived),
         life=life,
@@ -34,6 +39,10 @@ def specimen_of_row(
         cumulated_energy=given.get("cumulated_energy"),
         midlife=midlife,
     )
+
+
+def is_notched(facts: Mapping[str, Fact]) -> bool:
+    return str(facts.get("notch", "no")).casefold() not in ("smooth", "plain", "unnotched", "no")
 
 
 def _levels(given: Mapping[str, float], load: Load | None) -> dict[str, float]:

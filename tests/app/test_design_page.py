@@ -9,6 +9,7 @@ from pytest import approx
 
 from fatlab import save_card
 from fatlab.study.examples import example
+from fatlab_app import settings
 from fatlab_app.design import entries
 from tests.cards import CASE_A, fit
 from tests.loads import bricks, steel
@@ -106,3 +107,12 @@ def test_the_result_follows_an_edit_of_the_card(user):
     user.window.session.edit(lambda study: study.hold("dang-van", {"b": 250}))
     user.wait()
     assert page.shown.result.column("usage") == approx([0.8])
+
+
+def test_a_typed_stress_stays_the_same_load_in_ksi(user, page):
+    type_in(user, page, tau_a="160")
+    settings.set_stress_unit("ksi")
+    page.refresh()
+    user.wait()
+    assert page.form.numbers["tau_a"].value() == approx(23.206, abs=1e-3)
+    assert page.shown.result.column("usage") == approx([0.5])

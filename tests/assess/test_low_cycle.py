@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
-from scipy import stats
+from scipy import optimize, stats
 from scipy.spatial.transform import Rotation
 
 from fatlab import InputError, Study
@@ -287,3 +287,26 @@ def test_the_life_of_real_tests_follows_from_their_strain_range_alone(alloy):
     assert len(ratios) >= 19
     assert np.median(ratios) == approx(1, abs=0.2)
     assert np.mean(np.abs(np.log2(ratios)) < 1) > 0.8
+
+
+def test_the_interval_with_pressure_is_that_of_nonlinear_regression(write):
+    random = np.random.default_rng(2)
+    energy, pressure = np.geomspace(0.5, 8, 14), np.resize([0.0, 70, 160], 14)
+
+    def log_life(tests, log_c, beta, alpha):
+        return (np.log10(tests[0] + alpha * tests[1]) - log_c) / beta
+
+    observed = log_life((energy, pressure), 2.7, -0.7, 0.005) + random.normal(0, 0.05, 14)
+    header = "cycles to failure,plastic energy [MJ/m3],max hydrostatic stress [MPa]\n"
+    rows = table(n=10**observed, w=energy, p=pressure).partition("\n")[2]
+    (own,) = Study.open(write("lives.csv", header + rows)).fit("energy-pressure")
+    point = settled(card(fit(CASE_A), own.model_dump()), "energy-pressure", eps_a=0.004)
+    best, covariance = optimize.curve_fit(
+        log_life, (energy, pressure), observed, (2.7, -0.7, 0.005)
+    )
+    variance = np.sum((observed - log_life((energy, pressure), *best)) ** 2) / 11
+    at = (1.661143, 205.1994 / 3)
+    slopes = optimize.approx_fprime(best, lambda values: log_life(at, *values))
+    margin = stats.t.ppf(0.975, 11) * np.sqrt(variance + slopes @ covariance @ slopes)
+    wanted = 10 ** (log_life(at, *best) + np.array([-margin, 0, margin]))
+    assert [point["life_low"], point["life"], point["life_high"]] == approx(wanted, rel=1e-3)

@@ -7,7 +7,7 @@ from scipy import integrate
 from fatlab import InputError
 from fatlab.assess.check import assess_load
 from tests.assess.test_layer import plate_with_hole
-from tests.cards import card, fit
+from tests.cards import CASE_A, card, fit
 from tests.loads import MASING, line, properties, table
 
 E, K, N, POISSON = *MASING.values(), 0.296
@@ -108,3 +108,10 @@ def test_the_site_and_its_profile_come_from_a_mesh(tmp_path):
     elastic = (hoop**2 + radial**2 - 2 * POISSON * hoop * radial) / (2 * E)
     assert (point["x"], point["y"], *point["crack_normal"]) == approx((1, 0, 0, 1, 0))
     assert point["total_energy_point"] == approx(elastic + plastic_energy(2 * peak), rel=0.01)
+
+
+def test_a_stress_that_the_curve_cannot_carry_is_not_passed_over():
+    with pytest.raises(InputError, match="cannot carry a stress range of 600"):
+        assess_load(card(fit(CASE_A), LIFE), criterion="sed-life", sinusoid={"sigma_a": 300})
+    found = assess_load(material(), criterion="sed-life", sinusoid={"sigma_a": 1200})
+    assert "hardly fatigue" in found.warnings[-1]

@@ -87,3 +87,9 @@ def test_what_is_lacking_is_named(folder, write):
     write("tests/vee.csv", table(depth__mm=[0, 1], sxx__MPa=[300, 100]))
     with pytest.raises(InputError, match="times the nominal stress"):
         Study.open(folder("tension,200,0,vee\n")).fit("critical-layer")
+
+
+def test_a_notched_single_specimen_is_warned_of(write):
+    rows = table(loading="tension", amplitude__MPa=[500, 200], cycles=[2e5, 3e5], notch=["no", "V"])
+    smooth, notched = Study.open(write("tests.csv", rows)).specimens
+    assert (smooth.warnings, "It is notched" in notched.warnings[0]) == ((), True)

@@ -1,5 +1,7 @@
 """What to check: the criterion, the load, and the settings that apply to both."""
 
+import contextlib
+import functools
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -43,6 +45,7 @@ class Form(QWidget):
         self._layout.setVerticalSpacing(4)
         self._rows: list[tuple[QWidget, Callable[[], bool]]] = []
         self._units: dict[str, str] = {}
+        self._per_mpa = _scale("MPa")
         self.numbers: dict[str, NumberField] = {}
         self.boxes = {name: QComboBox() for name in ("criterion", "condition", "model", "load")}
         self.boxes |= {name: QComboBox() for name in entries.CHOICES}
@@ -64,12 +67,13 @@ class Form(QWidget):
         changes = [
             *(box.activated for box in self.boxes.values()),
             *(field.chosen for field in self.files.values()),
-            *(field.editingFinished for field in self.texts.values()),
             *(tick.clicked for tick in self.ticks.values()),
             *(s for field in self.numbers.values() for s in (field.edited, field.mistyped)),
         ]
         for change in changes:
             change.connect(self._on_edited)
+        for text in self.texts.values():
+            text.editingFinished.connect(functools.partial(self._on_typed, text))
 
     @property
     def criterion(self) -> str | None:
@@ -82,6 +86,7 @@ class Form(QWidget):
     def offer(self, card: Card) -> None:
         """What this card can check. Stresses are typed in the unit on display."""
         self._card = card
+        self._convert()
         held = {fit.model for fit in card.fits}
         titles = {all_models()[name].title: name for name in CRITERIA if name in held}
         if any(all_models()[name].family == "plasticity" for name in held & all_models().keys()):
@@ -158,6 +163,19 @@ class Form(QWidget):
             numbers(names, *setting)
         for name, tick in self.ticks.items():
             row("", tick, name, [FILE])
+
+    def _on_typed(self, text: QLineEdit) -> None:
+        if text.isModified():
+            text.setModified(False)
+            self._on_edited()
+
+    def _convert(self) -> None:
+        """What was typed stays the same load in another unit of stress."""
+        before, self._per_mpa = self._per_mpa, _scale("MPa")
+        for name in (name for name, unit in self._units.items() if unit == "MPa"):
+            with contextlib.suppress(InputError):
+                if before != self._per_mpa and (value := self.numbers[name].value()):
+                    self.numbers[name].set_value(value * self._per_mpa / before)
 
     def _on_edited(self) -> None:
         self._follow()

@@ -63,7 +63,6 @@ class DesignPage(PageOfCard):
             button.clicked.connect(functools.partial(self._export, suffix))
 
     def draw_card(self, card: Card) -> None:
-        """A stress is typed in the unit on display, so another unit makes another load."""
         self.form.offer(card)
         if (basis := (card, settings.stress_unit())) != self._basis:
             self._basis = basis
@@ -148,7 +147,7 @@ class DesignPage(PageOfCard):
     def _export(self, suffix: str) -> None:
         if (shown := self.shown) is None:
             return None
-        sources = [*self.session.sources, *shown.result.files]
+        sources = [*self.session.sources, *self.session.asked.paths, *shown.result.files]
         try:
             path = ask_path(self, "Export the check", f"check{suffix}", FORMATS[suffix][1], sources)
         except InputError as error:
