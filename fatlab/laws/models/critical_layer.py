@@ -26,7 +26,7 @@ MODEL = Model(
     from_limits=True,
     equation="max over t of (tau + a * p) < b, of the mean stress from depth 0 to thickness",
     typeset=(
-        "max<sub>t</sub> [τ + <i>a</i> · <i>p</i>] &lt; <i>b</i>, of the mean of σ over the "
+        "max<sub>t</sub> [τ + <i>a</i> · <i>p</i>] &lt; <i>b</i><br>of the mean σ over the "
         "depth <i>h</i>"
     ),
     parameters=(ParameterSpec("thickness", "h", "Thickness of the layer", "mm", "not negative"),),
@@ -44,5 +44,5 @@ MODEL = Model(
     plots=(Plot(PREDICTED, MEASURED, curve=_equality),),
     residual=STRESS_RESIDUAL,
     splits=("material", "temperature", "heat", "orientation"),
-    ranges=(MEASURED, CONCENTRATION),
+    ranges=(MEASURED,),
 )
