@@ -91,7 +91,7 @@ class Window(QMainWindow):
         if isinstance(page, FitPage) and page.isVisible():
             self.help.explain(page.shown_model)
         else:
-            self.help.show_page(_MANUAL.get(self.page_name, "using.md"))
+            self.help.show_page(_MANUAL.get(self.page_name, "window.md"))
 
     def import_settings(self) -> None:
         """Of the study on show or, if they gave none, of the files that were opened last."""
