@@ -36,7 +36,9 @@ def main() -> None:
             settle(window)
             take(window, "Specimens", "specimens.png")
             poisson = Tabulate(properties=(Property(name="poisson", value=0.3),))
-            window.session.edit(lambda s: s.exclude("S06", "It broke at a knife edge.").edited(poisson))
+            window.session.edit(
+                lambda s: s.exclude("S06", "It broke at a knife edge.").edited(poisson)
+            )
             take(window, "Plasticity", "window.png")
             window.card.tabs.setCurrentWidget(window.card.solvers)
             take(window, "Card", "card.png")

@@ -1,32 +1,83 @@
+"""Every `sh` block that calls fatlab, and every `python` block, of the manual is run."""
+
 import re
+import shlex
+import shutil
+import sys
 from pathlib import Path
 
 import pytest
 
 from fatlab import load_card
+from fatlab.cli.main import main
+from fatlab.study.procedure import load_procedure
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+DOCS = ROOT / "docs"
+PAGES = [ROOT / "README.md", *sorted(DOCS.glob("*.md"))]
 
 
 def blocks(page, language):
-    return re.findall(
-        f"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text("utf-8"), re.DOTALL
-    )
+    return re.findall(f"```{language}\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
 
 
-def test_the_python_example_runs(tmp_path, monkeypatch):
+def commands(page):
+    lines = "".join(blocks(page, "sh")).replace("\\\n", "").splitlines()
+    return [shlex.split(line, comments=True) for line in lines if line.startswith("fatlab ")]
+
+
+def named(pages):
+    return pytest.mark.parametrize("page", pages, ids=lambda page: str(page.relative_to(ROOT)))
+
+
+@named([page for page in PAGES if commands(page) or blocks(page, "python")])
+def test_the_commands_and_the_code_run(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    (code,) = blocks("using.md", "python")
-    exec(code.replace("data_examples", (ROOT / "data_examples").as_posix()), {})
-    assert load_card("card.json").fits[0].exclusions[0].specimen == "S06"
+    for folder in ("data_examples", "docs"):
+        shutil.copytree(ROOT / folder, folder)
+    for arguments in commands(page):
+        monkeypatch.setattr(sys, "argv", arguments)
+        with pytest.raises(SystemExit) as stop:
+            main()
+        assert not stop.value.code, (arguments, capsys.readouterr().err)
+    for code in blocks(page, "python"):
+        exec(code, {})
+    assert capsys.readouterr().out
+
+
+@named(PAGES)
+def test_no_command_hides_in_a_block_that_is_not_run(page):
+    others = re.findall(
+        r"^```(?!sh\n)\w*\n(.*?)^```\n",
+        re.sub(r"```sh\n.*?```", "", page.read_text("utf-8"), flags=re.S),
+        re.S | re.M,
+    )
+    assert [
+        line for block in others for line in block.splitlines() if line.startswith("fatlab ")
+    ] == []
 
 
 def test_the_card_typed_by_hand_loads(write):
-    assert load_card(write("card.json", blocks("card.md", "json")[0])).material.poisson == 0.3
+    assert (
+        load_card(write("card.json", blocks(DOCS / "card.md", "json")[0])).material.poisson == 0.3
+    )
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_lead_somewhere(page):
-    links = re.findall(r"\]\(([^)#:]+)(?:#[^)]*)?\)", page.read_text("utf-8"))
-    assert [link for link in links if not (page.parent / link).exists()] == []
+def test_the_procedure_loads(write):
+    path = write("p.toml", blocks(DOCS / "study.md", "toml")[0])
+    assert load_procedure(str(path)).held == {"energy": {"beta": -0.7}}
+
+
+@named(PAGES)
+def test_links_lead_to_a_page_and_its_heading(page):
+    for name, part in re.findall(r"\]\(([^)#:]*)(?:#([^)]*))?\)", page.read_text("utf-8")):
+        target = page.parent / name if name else page
+        assert target.exists(), name
+        if part:
+            headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.M)
+            assert part in [re.sub(r"[^\w-]", "", h.lower().replace(" ", "-")) for h in headings]
+
+
+def test_the_index_lists_every_page():
+    listed = re.findall(r"\]\((\S+\.md)\)", (DOCS / "README.md").read_text("utf-8"))
+    assert sorted([*listed, "README.md"]) == [page.name for page in sorted(DOCS.glob("*.md"))]

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QWidget
 from fatlab.errors import InputError
 from fatlab.files import Progress
 from fatlab.read.folder import STUDY_SUFFIX, is_study
+from fatlab.read.options import Options
 from fatlab_app import settings
 from fatlab_app.prompts import choose
 from fatlab_app.recovery import Autosave, Leftover
@@ -41,8 +42,8 @@ class Document(QObject):
     def modified(self) -> bool:
         return self._session.latest is not self._saved
 
-    def open(self, paths: Sequence[Path]) -> None:
-        self.settle(lambda: self._session.open(paths))
+    def open(self, paths: Sequence[Path], options: Options | None = None) -> None:
+        self.settle(lambda: self._session.open(paths, options))
 
     def recover(self, leftover: Leftover) -> None:
         self._recovering = leftover

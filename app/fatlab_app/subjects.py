@@ -13,7 +13,7 @@ from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
 from fatlab.laws.catalogue import all_models
 from fatlab.reduce.specimen import Specimen, Subject
 from fatlab.study.verdict import CHECK, verdict
-from fatlab.wording import listing, number
+from fatlab.wording import listing
 from fatlab_app import theme
 from fatlab_app.prompts import TextPrompt
 from fatlab_app.session import Session
@@ -163,7 +163,7 @@ def _describe(
     span = subject.midlife.strain_range if isinstance(subject, Specimen) else None
     item.setFirstColumnSpanned(not isinstance(subject, Specimen) and word != CHECK)
     item.setIcon(0, _icon(*mark))
-    item.setText(1, number(100 * span, digits=2) if span else "")
+    item.setText(1, f"{100 * span:.2f}" if span else "")
     item.setTextAlignment(1, Qt.AlignmentFlag.AlignCenter)
     item.setText(2, word)
     item.setForeground(2, QColor(theme.caution()[0] if word == CHECK else theme.muted()))

@@ -1,6 +1,7 @@
 """The main window. It only assembles the parts."""
 
 import functools
+from collections.abc import Callable
 from pathlib import Path
 
 from PySide6.QtCore import QSize, Qt
@@ -18,6 +19,7 @@ from PySide6.QtWidgets import (
 
 from fatlab.errors import InputError
 from fatlab.read.folder import is_study
+from fatlab.read.options import Options
 from fatlab.read.own_files import is_export
 from fatlab_app import settings
 from fatlab_app.card.page import CardPage
@@ -94,29 +96,14 @@ class Window(QMainWindow):
             self.help.show_page(_MANUAL.get(self.page_name, "window.md"))
 
     def import_settings(self) -> None:
-        """Of the study on show or, if they gave none, of the files that were opened last."""
-        session, state = self.session, self.session.state
-        waiting = {entry.question for entry in state.study.skipped} if state else set()
-        anew = state is None or not waiting >= set(session.questions)
-        inputs = (
-            session.asked
-            if anew or not state
-            else Inputs(state.study.data.paths, state.study.data.options)
-        )
-        try:
-            dialog = ImportDialog(self, inputs.paths, inputs.options, session.questions)
-        except InputError as error:
-            session.refuse(str(error))
-            return
-        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        dialog.accepted.connect(
-            lambda: (
-                session.open(inputs.paths, dialog.options)
-                if anew
-                else session.add([], dialog.options)
+        """Of the study on show or, with none, of the files that were opened last."""
+        if (study := self.session.latest) is None:
+            self._answer()
+        else:
+            self._import(
+                Inputs(study.data.paths, study.data.options),
+                lambda options: self.session.add([], options),
             )
-        )
-        dialog.open()
 
     def quit(self) -> None:
         def close() -> None:
@@ -193,7 +180,7 @@ class Window(QMainWindow):
         welcome.browse_study.connect(self.menus.open_study)
         welcome.chosen.connect(lambda path: self.document.open([path]))
         welcome.recovered.connect(self.document.recover)
-        self.banner.answer.clicked.connect(self.import_settings)
+        self.banner.answer.clicked.connect(self._answer)
         self.watcher.changed.connect(self.status.show_watching)
         self.document.changed.connect(self._retitle)
         for signal in (self.loops_button.clicked, self.subjects.itemDoubleClicked):
@@ -206,12 +193,31 @@ class Window(QMainWindow):
         session.questioned.connect(self._ask)
         session.opened.connect(self._on_opened)
 
+    def _answer(self) -> None:
+        """Of the files that were read last, even if they gave no study."""
+        session, asked = self.session, self.session.asked
+        waiting = {entry.question for entry in session.latest.skipped} if session.latest else None
+        if waiting is not None and waiting >= set(session.questions):
+            self.import_settings()
+        else:
+            self._import(asked, lambda options: self.document.open(asked.paths, options))
+
+    def _import(self, inputs: Inputs, then: Callable[[Options], None]) -> None:
+        try:
+            dialog = ImportDialog(self, inputs.paths, inputs.options, self.session.questions)
+        except InputError as error:
+            self.session.refuse(str(error))
+            return
+        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        dialog.accepted.connect(lambda: then(dialog.options))
+        dialog.open()
+
     def _ask(self) -> None:
         """The dialog opens by itself only for a question that has not just been put."""
         is_new = set(self.session.questions) - self._put
         self._put = set(self.session.questions)
         if is_new:
-            self.import_settings()
+            self._answer()
 
     def _on_opened(self) -> None:
         state = self.session.state

@@ -95,7 +95,10 @@ def _campaign(
         with Workers([found.path for found in files]) as workers:
             read = workers.each(functools.partial(parts_of, intake.options), files, reading)
             for found, parts in zip(files, read, strict=True):
-                intake.add(found, [Part("", _OWN)] if is_export(found.path) else parts)
+                intake.add(
+                    found,
+                    [Part("", _OWN)] if found.path.is_file() and is_export(found.path) else parts,
+                )
             recorded, left = reduce_tests(intake, workers, reducing)
         tabled = filter(None, (_of_rows(group, intake) for group in by_specimen(left)))
         ordered = sorted([*compared(recorded), *tabled], key=lambda s: natural_order(s.name))

@@ -1,6 +1,7 @@
 """Specimens and fits under a set of choices, each computed once."""
 
 import functools
+import threading
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
@@ -27,6 +28,9 @@ Group = tuple[Condition | None, Sequence[Subject]]
 Outcome = Fit | NotFitted
 
 _MOST_CACHED = 400
+_MISSING = object()
+_CACHE_LOCK = threading.Lock()
+"""An autosave may fit on one thread while the window's worker does on another."""
 
 
 @dataclass(frozen=True)
@@ -110,10 +114,13 @@ class Fitting:
         )
 
     def once(self, key: Hashable, compute: Callable[[], T]) -> T:
-        result = self.cache.pop(key) if key in self.cache else compute()
-        self.cache[key] = result
-        if len(self.cache) > _MOST_CACHED + len(self.campaign.specimens):
-            self.cache.pop(next(iter(self.cache)), None)
+        with _CACHE_LOCK:
+            result = self.cache.pop(key, _MISSING)
+        result = compute() if result is _MISSING else result
+        with _CACHE_LOCK:
+            self.cache[key] = result
+            if len(self.cache) > _MOST_CACHED + len(self.campaign.specimens):
+                del self.cache[next(iter(self.cache))]
         return result
 
     def _holding(self, model: Model, group: Group) -> Callable[[Held], Fit]:

@@ -36,7 +36,7 @@ from fatlab.study.sources import Sources
 from fatlab.wording import count, listing
 
 R = TypeVar("R", bound=Record)
-NO_REASON = "The analyst excluded it."
+_NO_REASON = "The analyst excluded it."
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -145,7 +145,11 @@ class Study:
         return self.fitting.conditions(self.model(model))
 
     def named(self, material: str) -> "Study":
-        return self if material == self.material else self.edited(edits.Name(material=material))
+        return (
+            self
+            if material == self.material
+            else self.edited(_valid(edits.Name, material=material))
+        )
 
     def described(self, **facts: str) -> "Study":
         """Give the material's batch, heat_treatment, orientation, lab, operator or notes."""
@@ -163,7 +167,7 @@ class Study:
     ) -> "Study":
         """Leave out a specimen or a limit, or only its `cycles` from the first to the last."""
         if cycles is None:
-            return self.edited(edits.Use(name=name, reason=reason or NO_REASON))
+            return self.edited(_valid(edits.Use, name=name, reason=reason or _NO_REASON))
         span = _valid(
             CycleRange, first=cycles[0], last=cycles[1], reason=reason or "No reason is given."
         )

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QMessageBox, QPushButton, QSplitter
 from fatlab import Study
 from fatlab_app import settings
 from fatlab_app.faults import Faults
+from fatlab_app.importing.dialog import ImportDialog
 from fatlab_app.recovery import leftovers
 from fatlab_app.window import Window
 from tests import synthetic
@@ -197,3 +198,15 @@ def test_a_watched_folder_gives_new_and_growing_tests_and_waits_for_a_half_writt
     assert (user.study.material, cycles()) == ("machine", {"A": 10, "C": 6})
     (folder / "C.csv").rename(folder / "D.csv")
     assert cycles() == {"A": 10, "D": 6}
+
+
+def test_answers_for_a_folder_that_gave_nothing_do_not_replace_unsaved_work(user, path, write):
+    forces = synthetic.recording().replace("stress [MPa]", "force [N]")
+    user.drop(write("other/B.csv", forces).parent)
+    user.shown(ImportDialog).reject()
+    rename(user, "new")
+    user.window.banner.answer.click()
+    user.wait()
+    user.shown(ImportDialog).accept()
+    assert "not saved" in user.press("Cancel")
+    assert user.study.material == "new"

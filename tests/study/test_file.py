@@ -15,6 +15,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from fatlab import InputError, Study, load_card
+from fatlab.read.options import Options, Rule
 from fatlab.reduce.specimen import Loop, Specimen
 from fatlab.study import arrays
 from tests import synthetic
@@ -65,6 +66,16 @@ def test_with_its_files_gone_a_study_gives_the_same_card_and_can_be_refitted(cam
         study.with_options("chaboche", {"voce": True}).card()
     )
     assert "No longer found: " in again.changed_sources()[0]
+
+
+def test_the_way_of_reading_is_kept_for_files_added_later(campaign, tmp_path):
+    rules = (
+        Rule(Options(diameter=6.0), file="B.csv"),
+        Rule(Options(decimal="point"), header="a b"),
+    )
+    study = Study.open(campaign, units={"strain": "mm/mm"}, failure="separation", rules=rules)
+    study.save(tmp_path / "a.fatlab")
+    assert Study.open(tmp_path / "a.fatlab").data.options == study.data.options
 
 
 def test_the_real_campaign_survives_the_file(alloy, tmp_path):

@@ -1,16 +1,30 @@
 """Ask who approves the card."""
 
+import functools
+from typing import TYPE_CHECKING
+
 from PySide6.QtWidgets import QWidget
 
+from fatlab.errors import InputError
+from fatlab.files import Progress
 from fatlab.study.history import approvals
 from fatlab.wording import count
 from fatlab_app.prompts import TextPrompt
 from fatlab_app.session import Session
 
+if TYPE_CHECKING:
+    from fatlab import Study
+
 
 def ask(parent: QWidget, session: Session) -> None:
     if not (state := session.state):
         return
+
+    def approve(name: str, study: "Study", progress: Progress) -> "Study":
+        if study.card(progress) != state.card:
+            raise InputError("The card has changed meanwhile.", "Look at it, and approve it again.")
+        return study.approve(name, progress)
+
     warnings = len({text for fit in state.card.fits for text in fit.warnings})
     TextPrompt(
         parent,
@@ -19,5 +33,5 @@ def ask(parent: QWidget, session: Session) -> None:
         "approves it? The name stands in every export. Any later change makes the card a draft of "
         "the next revision.",
         [each.approved_by or "" for each in reversed(approvals(state.study.history))],
-        lambda name: session.change(lambda study, progress: study.approve(name, progress)),
+        lambda name: session.change(functools.partial(approve, name)),
     )
