@@ -61,7 +61,9 @@ class Help(QDialog):
             + markup.paragraph(model.needs)
         )
         self.model.show()
-        self._right.setSizes([300, 380])
+        self.model.document().setTextWidth(self.text.viewport().width())
+        wanted = min(round(self.model.document().size().height()) + 8, self._right.height() // 2)
+        self._right.setSizes([wanted, self._right.height() - wanted])
 
     def _follow(self, link: QUrl) -> None:
         if link.isRelative() and link.path() in {path.name for path in self._pages.values()}:

@@ -20,6 +20,7 @@ from fatlab_app.plotting.drawn import Drawn
 from fatlab_app.plotting.layer import RUN_OUT as RUN_OUT
 from fatlab_app.plotting.layer import Layer, Spot, Stroke
 from fatlab_app.plotting.menu import PlotMenu
+from fatlab_app.plotting.pictures import Picture
 
 _AXIS_WIDTH = 64
 
@@ -39,6 +40,8 @@ class PlotView(QWidget):
         self.canvas.showGrid(x=True, y=True, alpha=0.12)
         self.canvas.hideButtons()
         self.log, self.factors = (False, False), (1.0, 1.0)
+        self.legend = ""
+        """Rich text that its page shows beside it, and that a picture of it needs too."""
         self._layers: dict[object, Layer] = {}
         self._open: Layer | None = None
         self._follow: Callable[[], None] | None = None
@@ -68,6 +71,7 @@ class PlotView(QWidget):
                 axis.setPen(theme.muted())
                 axis.setTextPen(theme.ink())
                 axis.setLabel(text, color=theme.ink().name())
+                axis.resizeEvent()  # which centres the label
         self.setAccessibleName(f"Plot of {y} against {x}")
         if not same:
             self.set_log(log_x, log_y)
@@ -135,13 +139,13 @@ class PlotView(QWidget):
         layer.show()
 
     @contextlib.contextmanager
-    def complete(self) -> Iterator[None]:
-        """With the label that it leaves to the plot beneath it, for a picture of it alone."""
+    def picture(self) -> Iterator[Picture]:
+        """With its legend, and the label that it may leave to the plot beneath it."""
         axis = self.canvas.getAxis("bottom")
         shown = axis.label.isVisible()
         axis.showLabel(True)
         self.canvas.getPlotItem().layout.activate()
-        yield
+        yield Picture(self.canvas, self.legend)
         axis.showLabel(shown)
 
     def line(

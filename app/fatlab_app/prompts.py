@@ -57,7 +57,7 @@ class TextPrompt(QDialog):
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         go = buttons.addButton(title, QDialogButtonBox.ButtonRole.AcceptRole)
         go.setEnabled(False)
-        go.setDefault(True)
+        buttons.button(QDialogButtonBox.StandardButton.Cancel).setAutoDefault(False)
         self.entry.editTextChanged.connect(lambda text: go.setEnabled(bool(text.strip())))
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
@@ -65,4 +65,5 @@ class TextPrompt(QDialog):
         layout = QVBoxLayout(self)
         for widget in (markup.label(question, wrap=True), self.entry, buttons):
             layout.addWidget(widget)
+        go.setDefault(True)
         self.open()

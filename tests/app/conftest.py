@@ -60,8 +60,8 @@ class User:
 
     def answer(self, text):
         prompt = self.shown(TextPrompt)
-        prompt.entry.setEditText(text)
-        prompt.accept()
+        self.qtbot.keyClicks(prompt.entry, text)
+        self.qtbot.keyClick(prompt.entry, Qt.Key.Key_Return)
 
     def press(self, title):
         """A button of the message box on show. Gives its text."""

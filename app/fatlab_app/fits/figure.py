@@ -89,6 +89,7 @@ class FigureView(QWidget):
 
     def draw(self, figure: Figure, marks: Marks, focus: str = "") -> None:
         self.legend.explain(figure.series, figure.caption)
+        self.plot.legend = self.legend.text()
         self.plot.start(figure.x_label, figure.y_label, log_x=figure.log_x, log_y=figure.log_y)
         draw_series(self.plot, figure.series, marks, focus)
         self.plot.show_all()

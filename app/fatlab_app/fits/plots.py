@@ -19,7 +19,7 @@ from fatlab_app.plot import RUN_OUT, PlotView
 
 Pair = tuple[PlotView, PlotView]
 
-_PATHS = "Colour: measured. {law}: the law. Grey: left out. Below: measured − computed."
+_PATHS = "Colour: measured. {law}: the law. Grey: left out. Residual: measured − computed."
 _MOST_DASHED = 30
 _UNKNOWN = np.full(1, np.nan)
 
@@ -87,6 +87,7 @@ class FitPlots(QWidget):
             main.start(plot.x.label, plot.y.label, log_x=plot.log, log_y=plot.log)
             residuals.start(plot.x.label, model.residual.label, log_x=main.log[0])
             main.canvas.getAxis("bottom").showLabel(False)
+            main.legend = self._caption.text() if column == 0 else ""
             residuals.level(0)
             with main.layer("fitted"):
                 draw_series(main, overlays if column == 0 else (), marks)

@@ -95,7 +95,10 @@ class Layer:
             else:
                 x, y = _joined(own, [np.nan])
                 x, y = thinned(x, y, max(round(share * x.size), _FEWEST_POINTS * len(own)))
-                look = {"pen": _pen(key), "antialias": share >= _MOST_POINTS / _MOST_SMOOTHED}
+                # A pen's width is in device pixels, and Qt draws any but one pixel slowly.
+                few = share >= _MOST_POINTS / _MOST_SMOOTHED
+                width = key.width * (self._canvas.devicePixelRatio() if few else 1)
+                look = {"pen": _pen(key._replace(width=width)), "antialias": few}
             self._put(key, x, y, look)
 
     def _share(self) -> float:

@@ -11,7 +11,6 @@ from PySide6.QtWidgets import QApplication, QMenu
 from fatlab.errors import InputError
 from fatlab.files import write_atomically
 from fatlab_app import clipboard
-from fatlab_app.plotting import pictures
 from fatlab_app.plotting.drawn import as_rows
 from fatlab_app.saving import ask_path
 from fatlab_app.session import Session
@@ -40,8 +39,8 @@ class PlotMenu(QMenu):
             self._add(f"Save as {kind}…", "", functools.partial(self.save, suffix))
 
     def copy(self) -> None:
-        with self._view.complete():
-            QApplication.clipboard().setImage(pictures.image(self._view.canvas))
+        with self._view.picture() as picture:
+            QApplication.clipboard().setImage(picture.image())
 
     def save(self, suffix: str) -> None:
         view, session = self._view, self._session()
@@ -55,8 +54,8 @@ class PlotMenu(QMenu):
                 text = clipboard.delimited(as_rows(view.drawn, *view.labels), ",")
                 content = text.encode("utf-8-sig")
             else:
-                with view.complete():
-                    content = pictures.rendered(view.canvas, suffix)
+                with view.picture() as picture:
+                    content = picture.rendered(suffix)
             write_atomically(path, content)
         except InputError as error:
             if not session:
