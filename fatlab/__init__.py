@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from fatlab._version import __version__
 
 if TYPE_CHECKING:
+    from fatlab.assess.check import assess_load
     from fatlab.card.load import load_card
     from fatlab.card.record import Card
     from fatlab.card.simulate import simulate
@@ -24,6 +25,7 @@ __all__ = [
     "InputError",
     "Study",
     "__version__",
+    "assess_load",
     "export_card",
     "load_card",
     "save_card",
@@ -35,6 +37,7 @@ _HOMES = {
     "Fit": "laws.record",
     "InputError": "errors",
     "Study": "study.study",
+    "assess_load": "assess.check",
     "export_card": "export.solvers",
     "load_card": "card.load",
     "save_card": "export.save",

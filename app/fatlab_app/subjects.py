@@ -6,7 +6,7 @@ from html import escape
 from typing import TYPE_CHECKING
 
 from pyqtgraph.graphicsItems.ScatterPlotItem import renderSymbol
-from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtCore import QSignalBlocker, QSize, Qt
 from PySide6.QtGui import QBrush, QColor, QIcon, QKeySequence, QPen, QPixmap
 from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
 
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from fatlab import Study
 
 _NAME = Qt.ItemDataRole.UserRole
+_MARK = 16
 _GROUPS = {"life": "Specimens", "limit": "Fatigue limits"}
 _USUAL_REASONS = (
     "It broke outside the gauge length.",
@@ -112,9 +113,11 @@ class SubjectList(QTreeWidget):
     def _rebuild(self) -> None:
         self.clear()
         self._items, self._shown = {}, {}
+        row = QSize(0, max(self.fontMetrics().height(), _MARK) + 2)
         for text, names in self._groups.items():
             group = QTreeWidgetItem(self, [text])
             group.setFirstColumnSpanned(True)
+            group.setSizeHint(0, row)
             group.setToolTip(0, f"<p>{escape(text)}</p><p>Click to see all specimens.</p>")
             font = group.font(0)
             font.setBold(True)
@@ -122,6 +125,7 @@ class SubjectList(QTreeWidget):
             for name in names:
                 self._items[name] = QTreeWidgetItem(group, [name])
                 self._items[name].setData(0, _NAME, name)
+                self._items[name].setSizeHint(0, row)
         self.expandAll()
         self._follow()
 

@@ -60,7 +60,7 @@ def _of_profiles(field: Field, weigh: Callable[[Array], Array], needed: float | 
     for rows in profiles:
         depths = field.depth[rows]
         check_reach(field.names[rows.start], depths, needed or depths[-1])
-        weights.append(weigh(depths)[None])
+        weights.append(sparse.coo_array(weigh(depths)[None]))
     surface = np.array([rows.start for rows in profiles])
     return mixed(field, sparse.csr_array(sparse.block_diag(weights)), surface)
 

@@ -46,15 +46,16 @@ def simulate(
     time: ArrayLike | None = None,
     model: str | None = None,
     temperature: float | None = None,
+    condition: str | None = None,
 ) -> Response:
     """The uniaxial response of untested material to `strain` (mm/mm) or to `stress` (MPa).
 
-    A viscous law needs `time` (s). Where several plasticity fits would serve, `model` and
-    `temperature` (°C) must choose one.
+    A viscous law needs `time` (s). Where several plasticity fits would serve, `model`,
+    `temperature` (°C) or a part of the `condition`'s label must choose one.
     """
     if (strain is None) == (stress is None):
         raise InputError("A history is one of strain or one of stress.", "Give exactly one.")
-    fit = chosen_fit(card, model, temperature)
+    fit = chosen_fit(card, model, temperature, condition)
     found = run(
         fit, "strain" if stress is None else "stress", strain if stress is None else stress, time
     )
@@ -185,6 +186,6 @@ def chosen_fit(
         cause = "Several fits would serve" if found else "No fit matches"
         raise InputError(
             f"{cause}. The card has: {choices}.",
-            "Choose with --model and --temperature, or make a card of one condition.",
+            "Choose with --model, --temperature or --condition.",
         )
     return found[0]

@@ -161,8 +161,9 @@ class Grid(ABC):
 
 
 def _shape(cell: str, mark: str) -> tuple[bool, int, int]:
-    """Whether a number has an exponent, its decimals, and its digits."""
-    return "e" in cell.lower(), len(cell.partition(mark)[2]), len(cell.strip(" +-"))
+    """Whether a number has an exponent, its decimals, and with no decimal mark its digits."""
+    digits = 0 if mark in cell else len(cell.strip(" +-"))
+    return "e" in cell.lower(), len(cell.partition(mark)[2]), digits
 
 
 def _is_note(cells: Sequence[str], wanted: Wanted) -> bool:
