@@ -49,7 +49,7 @@ def wait(window, least_ms):
     loop.exec()
 
 
-def stall(window, title, *acts, rest_ms=60):
+def stall(window, title, *acts, rest_ms=100):
     beats = [time.perf_counter()]
     timer = QTimer(interval=1, timerType=Qt.TimerType.PreciseTimer)
     timer.timeout.connect(lambda: beats.append(time.perf_counter()))
@@ -130,7 +130,7 @@ def main():
         with running_window() as window:
             session, plots = window.session, window.pages["Specimens"].plots
             wait(window, 500)
-            stall(window, "Importing and fitting", lambda: session.open([Path(name)]), rest_ms=500)
+            stall(window, "Importing and fitting", lambda: session.open([Path(name)]), rest_ms=800)
             stall(window, "Zooming all loops", *zooms(plots.loops))
             stall(
                 window,
@@ -140,7 +140,12 @@ def main():
             )
             session.select("")
             for page in ("Plasticity", "Life"):
-                stall(window, f"Turning to {page}", lambda page=page: window.show_page(page))
+                stall(
+                    window,
+                    f"Turning to {page}",
+                    lambda page=page: window.show_page(page),
+                    rest_ms=800,
+                )
                 stall(window, "Zooming its fit", *zooms(window.pages[page].views.plots.pairs[0][0]))
                 slide(window, page)
             stall(

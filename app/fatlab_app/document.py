@@ -11,6 +11,7 @@ from fatlab.errors import InputError
 from fatlab.files import Progress
 from fatlab.read.folder import STUDY_SUFFIX, is_study
 from fatlab.read.options import Options
+from fatlab.study.examples import example
 from fatlab_app import settings
 from fatlab_app.prompts import choose
 from fatlab_app.recovery import Autosave, Leftover
@@ -70,7 +71,7 @@ class Document(QObject):
         if (study := self._session.latest) is None:
             return
         name = file_name(study.material) + STUDY_SUFFIX
-        suggestion = self.path or study.data.paths[0].parent / name
+        suggestion = self.path or name
         try:
             path = ask_path(self._window, "Save the study", str(suggestion), "fatlab study", ())
         except InputError as error:
@@ -124,7 +125,7 @@ class Document(QObject):
         self._saved = None if recovered or added_to else session.latest
         if warning := self._hold(recovered.original if recovered else stored):
             session.notices.append(warning)
-        if not stored and len(asked.paths) == 1:
+        if not stored and len(asked.paths) == 1 and asked.paths[0].parent != example().parent:
             settings.remember(asked.paths[0])
         self.autosave.begin(recovered)
 

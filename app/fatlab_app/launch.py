@@ -20,11 +20,13 @@ from fatlab_app.window import Window
 class Collector(QTimer):
     """Collects garbage on the GUI thread, as Qt crashes if the worker frees a widget.
 
-    A pass over everything holds the window up, so it is made only once a minute or so.
+    A pass over the libraries' own objects would hold the window up, so they are set aside as
+    they load.
     """
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent, interval=250)
+        self._modules = 0
         gc.disable()
         self.timeout.connect(self._collect)
         self.start()
@@ -33,6 +35,9 @@ class Collector(QTimer):
         young, middle, old = gc.get_count()
         if young > 700:
             gc.collect(2 if old > 20 else 1 if middle > 10 else 0)
+        if self._modules != len(sys.modules):
+            self._modules = len(sys.modules)
+            gc.freeze()
 
 
 @contextlib.contextmanager

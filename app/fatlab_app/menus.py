@@ -47,14 +47,16 @@ class Menus(QObject):
         self._refresh()
 
     def open_folder(self) -> None:
-        if folder := QFileDialog.getExistingDirectory(self._window, "Open a folder of test files"):
+        if folder := QFileDialog.getExistingDirectory(
+            self._window, "Open a folder of test files", str(settings.working_folder())
+        ):
             self._window.document.open([Path(folder)])
 
     def open_study(self) -> None:
         kinds = "Studies and cards (*.fatlab *.json *.xlsx)"
-        if name := QFileDialog.getOpenFileName(self._window, "Open a study or a card", "", kinds)[
-            0
-        ]:
+        if name := QFileDialog.getOpenFileName(
+            self._window, "Open a study or a card", str(settings.working_folder()), kinds
+        )[0]:
             self._window.document.open([Path(name)])
 
     def _file(self, menu: QMenu) -> None:
@@ -175,7 +177,9 @@ class Menus(QObject):
             menu.addAction("Nothing yet").setEnabled(False)
 
     def _add_files(self) -> None:
-        if names := QFileDialog.getOpenFileNames(self._window, "Add files")[0]:
+        if names := QFileDialog.getOpenFileNames(
+            self._window, "Add files", str(settings.working_folder())
+        )[0]:
             self._session.add([Path(name) for name in names])
 
     def _watch(self) -> None:

@@ -8,13 +8,14 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 
 from fatlab.errors import InputError
 from fatlab.files import write_atomically
+from fatlab_app import settings
 
 
 def ask_path(
     parent: QWidget, title: str, suggestion: str, kind: str, sources: Iterable[Path]
 ) -> Path | None:
     """A path with the suggestion's suffix, which is none of `sources`. None if the user cancels."""
-    suffix = Path(suggestion).suffix
+    suffix, suggestion = Path(suggestion).suffix, str(settings.working_folder() / suggestion)
     if not (
         name := QFileDialog.getSaveFileName(parent, title, suggestion, f"{kind} (*{suffix})")[0]
     ):
@@ -28,11 +29,13 @@ def ask_path(
             )
     if path.is_file() and path.resolve() in {source.resolve() for source in sources}:
         raise InputError("This is one of the input files.", "Choose another name.", file=path)
+    settings.work_beside(path)
     return path
 
 
 def save_new(parent: QWidget, title: str, suggestion: str, text: str) -> Path | None:
     """A file that exists may be a lab's own, and is never replaced. None if the user cancels."""
+    suggestion = str(settings.working_folder() / suggestion)
     no_question = QFileDialog.Option.DontConfirmOverwrite
     if not (name := QFileDialog.getSaveFileName(parent, title, suggestion, "", "", no_question)[0]):
         return None

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from PySide6.QtCore import QByteArray, QSettings, Qt
+from PySide6.QtCore import QByteArray, QSettings, QStandardPaths, Qt
 from PySide6.QtWidgets import QSplitter, QWidget
 
 from fatlab.files import config_folder
@@ -44,6 +44,7 @@ def recent() -> list[Path]:
 
 
 def remember(path: Path) -> None:
+    work_beside(path)
     paths = dict.fromkeys([path.absolute(), *recent()])
     store().setValue("recent", "\n".join(map(str, [*paths][:_MOST_RECENT])))
 
@@ -51,6 +52,17 @@ def remember(path: Path) -> None:
 def remembered(splitter: QSplitter, name: str) -> QSplitter:
     splitter.setObjectName(name)
     return splitter
+
+
+def working_folder() -> Path:
+    """Where the user last saved or opened something of their own."""
+    documents = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
+    folders = (Path(str(name)) for name in (store().value("folder"), documents) if name)
+    return next((folder for folder in folders if folder.is_dir()), Path.home())
+
+
+def work_beside(path: Path) -> None:
+    store().setValue("folder", str(path.absolute().parent))
 
 
 def save_layout(window: QWidget) -> None:

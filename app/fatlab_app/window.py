@@ -63,7 +63,8 @@ class Window(QMainWindow):
             Status(session),
             Staleness(session),
         )
-        self.loops_button, self._screens = QPushButton(), QStackedWidget()
+        self.loops_button, self.all_button = QPushButton(), QPushButton("Show all")
+        self._screens = QStackedWidget()
         self._put: set[Path] = set()
         self._settled = False
         self._arrange()
@@ -160,6 +161,7 @@ class Window(QMainWindow):
         row.addWidget(self.tabs, 1)
         row.addWidget(self.staleness)
         row.addWidget(self.loops_button)
+        row.addWidget(self.all_button)
         head.setFixedHeight(head.sizeHint().height())
         for owner, above, below in (
             (workbench, head, splitter),
@@ -181,6 +183,7 @@ class Window(QMainWindow):
         welcome.chosen.connect(lambda path: self.document.open([path]))
         welcome.recovered.connect(self.document.recover)
         self.banner.answer.clicked.connect(self._answer)
+        self.all_button.clicked.connect(lambda: session.select(""))
         self.watcher.changed.connect(self.status.show_watching)
         self.document.changed.connect(self._retitle)
         for signal in (self.loops_button.clicked, self.subjects.itemDoubleClicked):
@@ -235,7 +238,8 @@ class Window(QMainWindow):
             s.name == name and s.history.cycle.size for s in state.study.specimens
         )
         self.loops_button.setText(f"Show the loops of {name[:30].replace('&', '&&')}")
-        self.loops_button.setVisible(recorded and self.page_name != "Specimens")
+        self.loops_button.setVisible(recorded and isinstance(self.pages[self.page_name], FitPage))
+        self.all_button.setVisible(bool(name) and self.needs_study(self.page_name))
         self.subjects.setVisible(state is not None and self.needs_study(self.page_name))
 
     def _retitle(self) -> None:

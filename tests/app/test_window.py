@@ -141,3 +141,13 @@ def test_names_are_shown_as_text(user, write):
     user.wait()
     assert "Left out: <b>7</b>." in user.page("Life").panel.notes.toPlainText()
     assert "Left out: <b>7</b>." in user.page("Card").preview.toPlainText()
+
+
+def test_a_large_study_is_drawn_in_turns_and_ends_whole(user, write, qtbot):
+    rows = [(10 / n, 100 * n**1.5) for n in range(1, 61)]
+    user.drop(write("t.csv", synthetic.life_table(rows)))
+    qtbot.waitUntil(lambda: len(user.page("Specimens").table.texts) == 60)
+    main = user.page("Life").views.plots.pairs[0][0]
+    user.window.session.select("T7")
+    qtbot.waitUntil(lambda: [d.name for d in main.drawn if d.name][-1:] == ["T7"])
+    assert len([d for d in main.drawn if d.name]) == 60

@@ -1,6 +1,6 @@
 """One family of models: choose a model and a condition, see the fit, and steer it."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt, Signal
@@ -72,7 +72,7 @@ class FitPage(Page):
     def model(self) -> Model:
         return self._models[self.panel.model_choice.currentIndex()]
 
-    def draw(self, state: State) -> None:
+    def draw(self, state: State) -> Iterator[None]:
         self.live.stop()
         study, name, choices = state.study, self.model.name, state.study.choices
         every: Outcomes = [*state.card.fits, *state.card.not_fitted]
@@ -93,11 +93,12 @@ class FitPage(Page):
             [(c or Condition()).label for c in conditions], index, choices.pool
         )
         self.panel.show_fit(model, fit, held, bounds, on_card)
+        yield
         self._centre.setCurrentWidget(
             self.views if fit else self.no_fit if outcome else self._waiting
         )
         if fit:
-            self.views.draw(state, fit)
+            yield from self.views.draw(state, fit)
         elif isinstance(outcome, NotFitted):
             self.no_fit.explain(model, outcome.reason, bool(held or bounds))
 

@@ -42,7 +42,7 @@ class Panel(QSplitter):
             ParameterTable(),
             markup.pane(),
         )
-        self._equation, self._controls = QLabel(), QWidget()
+        self._equation, self._controls, self._notes = QLabel(), QWidget(), ""
         self._equation.setTextFormat(Qt.TextFormat.RichText)
         self._equation.setAlignment(Qt.AlignmentFlag.AlignCenter)
         markup.enlarged(self._equation, 11).setMargin(3)
@@ -99,7 +99,9 @@ class Panel(QSplitter):
         self.parameters.setVisible(fit is not None)
         if fit:
             self.parameters.show_fit(model, fit, held, bounds)
-        self.notes.setHtml(_notes(model, fit) if fit else "")
+        if (notes := _notes(model, fit) if fit else "") != self._notes:
+            self._notes = notes
+            self.notes.setHtml(notes)
         for widget in (self.options, self.parameters, self._controls):
             if layout := widget.layout():
                 layout.activate()

@@ -1,6 +1,6 @@
 """A fit over its data, with the residuals beneath."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -28,6 +28,7 @@ _UNKNOWN = np.full(1, np.nan)
 class _Scene:
     model: Model
     fit: Fit
+    trial: Trial
     marks: Marks
     focus: str
 
@@ -65,14 +66,16 @@ class FitPlots(QWidget):
             for view in pair:
                 view.show_all()
 
-    def draw(self, model: Model, fit: Fit, marks: Marks, selection: str) -> None:
+    def draw(self, model: Model, fit: Fit, marks: Marks, selection: str) -> Iterator[None]:
         focus = (
             selection
             if any(p.specimen == selection for p in (*fit.points, *fit.exclusions))
             else ""
         )
-        self._scene = scene = _Scene(model, fit, marks, focus)
-        overlays, trial = views.overlays(fit), Trial.of(fit)
+        trial = self._scene.trial if self._scene and self._scene.fit is fit else Trial.of(fit)
+        self._scene = scene = _Scene(model, fit, trial, marks, focus)
+        overlays = views.overlays(fit)
+        yield
         self._caption.explain(overlays, _caption(scene, any(s.subject for s in overlays)))
         while self._frozen:
             self._frozen.pop().show_all()
@@ -92,20 +95,20 @@ class FitPlots(QWidget):
             with main.layer("fitted"):
                 draw_series(main, overlays if column == 0 else (), marks)
             with main.layer("measured"):
-                _draw_measured(main, scene, plot, trial)
+                _draw_measured(main, scene, plot)
+            yield
             _draw_law((main, residuals), scene, column, trial)
 
     def follow(self, trial: Trial) -> None:
         """Move the law and its residuals alone. The view stands still, and the bands go."""
-        for column, pair in enumerate(
-            self.pairs[: len(self._scene.model.plots)] if self._scene else ()
-        ):
+        if (scene := self._scene) is None:
+            return
+        for column, pair in enumerate(self.pairs[: len(scene.model.plots)]):
             if pair[0] not in self._frozen and pair[0].hold_still():
                 self._frozen.append(pair[0])
             with pair[0].layer("fitted"):
                 pass
-            assert self._scene
-            _draw_law(pair, self._scene, column, trial)
+            _draw_law(pair, scene, column, trial)
 
 
 def _caption(scene: _Scene, has_paths: bool) -> str:
@@ -122,16 +125,16 @@ def _shown(quantity: Quantity, columns: Mapping[str, Array]) -> Array:
 
 
 def _opacity(scene: _Scene, name: str) -> float:
-    return 1 if scene.focus in ("", name) else 0.2
+    return 0.2 if scene.focus != name and scene.focus in scene.trial.columns else 1
 
 
-def _draw_measured(main: PlotView, scene: _Scene, plot: Plot, trial: Trial) -> None:
+def _draw_measured(main: PlotView, scene: _Scene, plot: Plot) -> None:
     if plot.joined:
         steps = [(plot.x.shown(p)[0], plot.y.shown(p)[0]) for p in scene.fit.points]
         main.line([x for x, _ in steps], [y for _, y in steps], theme.GREY)
     for points in scene.in_order if plot.computed else ():
         name, left_out = points.specimen, isinstance(points, Exclusion)
-        columns = columns_of(points) if left_out else trial.columns[name]
+        columns = columns_of(points) if left_out else scene.trial.columns[name]
         if plot.x.name in columns:
             colour = (
                 theme.faded(theme.GREY, 0.45)

@@ -1,5 +1,7 @@
 """The middle of a fit's page: the fit over its data, and a tab for each further view."""
 
+from collections.abc import Iterator
+
 from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QStackedWidget, QTabBar, QVBoxLayout, QWidget
 
@@ -45,7 +47,7 @@ class Views(QWidget):
     def titles(self) -> list[str]:
         return [self.tabs.tabText(index) for index in range(self.tabs.count())]
 
-    def draw(self, state: State, fit: Fit) -> None:
+    def draw(self, state: State, fit: Fit) -> Iterator[None]:
         model, marks = model_of(fit), theme.marks(state.study)
         figures = catalogue.figures(fit, state.card, state.study.specimens)
         title = self._offer(
@@ -53,7 +55,7 @@ class Views(QWidget):
         )
         if title == FIT:
             self._stack.setCurrentWidget(self.plots)
-            self.plots.draw(model, fit, marks, self._session.selection)
+            yield from self.plots.draw(model, fit, marks, self._session.selection)
         elif title == TABLES:
             self._stack.setCurrentWidget(self.tables)
             listings = [*catalogue.of_card(state.card, model.family), *catalogue.of_fit(fit)]

@@ -1,5 +1,7 @@
 """Each test's loops, peaks, verdict and results."""
 
+from collections.abc import Iterator
+
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QSplitter, QVBoxLayout, QWidget
 
@@ -24,10 +26,9 @@ class SpecimensPage(Page):
             markup.pane(),
             markup.label(wrap=True),
         )
-        self.facts, self._all = QPushButton("Fill in facts…"), QPushButton("Show all")
+        self.facts = QPushButton("Fill in facts…")
         self._arrange()
         self.facts.clicked.connect(lambda: FactsDialog(self, session).open())
-        self._all.clicked.connect(lambda: session.select(""))
         self.plots.picked.connect(session.select)
         self.table.named.connect(session.select)
         self.plots.marked.connect(self.bar.mark)
@@ -36,11 +37,10 @@ class SpecimensPage(Page):
         self.bar.span_changed.connect(self.refresh, Qt.ConnectionType.QueuedConnection)
         session.opened.connect(self.plots.forget_view)
 
-    def draw(self, state: State) -> None:
+    def draw(self, state: State) -> Iterator[None]:
         study, name = state.study, self.session.selection
         marks, excluded = theme.marks(study), study.excluded
         self._chosen = chosen = next((s for s in study.specimens if s.name == name), None)
-        self._all.setEnabled(bool(name))
         self.bar.setVisible(bool(chosen and chosen.history.cycle.size))
         if chosen:
             if chosen.history.cycle.size:
@@ -54,7 +54,9 @@ class SpecimensPage(Page):
                 for s in study.specimens
             }
             self.caption.setText(self.plots.draw_all(study.specimens, colours))
+        yield
         self.table.show_study(study, name)
+        yield
         self.details.setHtml(details(study, name))
 
     def _scrub(self, cycle: int) -> None:
@@ -65,7 +67,6 @@ class SpecimensPage(Page):
         top, head = QWidget(), QHBoxLayout()
         head.addWidget(self.caption, 1)
         head.addWidget(self.facts)
-        head.addWidget(self._all)
         column = QVBoxLayout(top)
         column.setContentsMargins(0, 0, 0, 0)
         column.addLayout(head)
