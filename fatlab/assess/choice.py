@@ -2,32 +2,40 @@
 
 import copy
 import itertools
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import TypeVar
 
 import numpy as np
 
 from fatlab.assess.request import Request
+from fatlab.card.choice import (
+    CURVE,
+    Entry,
+    at_temperature,
+    chosen_fit,
+    fits_behind,
+    of_condition,
+    of_wider_condition,
+    temperature_doubts,
+    unstated,
+)
 from fatlab.card.material import PROPERTIES, PropertyName
 from fatlab.card.record import Card
-from fatlab.card.simulate import chosen_fit, temperature_doubts
+from fatlab.card.simulate import modulus_of
 from fatlab.errors import InputError
 from fatlab.laws.catalogue import all_models, model_named
 from fatlab.laws.estimates import Curve, LawCurve, PowerCurve
 from fatlab.laws.plasticity import E
-from fatlab.laws.record import TEMPERATURE_SPAN, Fit, TemperatureTable
+from fatlab.laws.record import TEMPERATURE_SPAN, Fit
 from fatlab.laws.response import vector
 from fatlab.read.fields.field import Field
 from fatlab.units import Array
 from fatlab.wording import count
 
-F = TypeVar("F", Fit, TemperatureTable)
-
-CURVE, LINEAR = "ramberg-osgood", "linear-kinematic"
+LINEAR = "linear-kinematic"
 LAWS = tuple(name for name, model in all_models().items() if model.incremental)
-_GRAVE = ("Do not use", "ill-conditioned")
+_GRAVE = ("Do not use", "Do not build loops", "ill-conditioned")
+"""A fit's warning with such words is one of the check too."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +49,8 @@ class Law:
     fits: Sequence[Fit]
     note: str
     warnings: Sequence[str] = ()
+    behind: Sequence[Fit] = ()
+    """Of a table: the fits at the rows that the load lies between, for their valid ranges."""
 
     def at(self, temperature: Array) -> Array:
         if len(self.rows) == 1:
@@ -66,10 +76,7 @@ class Choice:
     def serving(self, *models: str) -> list[Fit]:
         """The fits of these models that the temperature and the condition leave."""
         fits = [fit for fit in self.card.fits if fit.model in models]
-        stated = [(fit, at) for fit in fits if (at := fit.condition.temperature) is not None]
-        if self.temperature is not None and stated:
-            fits = [f for f, at in stated if abs(at - self.temperature) <= TEMPERATURE_SPAN / 2]
-        return self._of_condition(fits)
+        return self._of_condition(at_temperature(fits, self.temperature))
 
     def fit(self, model: str) -> Fit:
         life = self.request.life if model == self.request.criterion else None
@@ -94,8 +101,8 @@ class Choice:
     def doubts(self, fit: Fit) -> Iterator[str]:
         """Why the fit may not hold for this load."""
         yield from temperature_doubts(fit, self.request.temperature)
-        unstated = _unstated(self.request.condition or "", fit)
-        if any(not part.endswith("control") and part[:2] != "r=" for part in unstated):
+        lacking = unstated(self.request.condition or "", fit)
+        if any(not part.endswith("control") and not part.startswith("r =") for part in lacking):
             yield f"The {fit.model} fit is for {label(fit)}, not {self.request.condition}."
         own = fit.condition.temperature
         departs = self.span and (
@@ -107,9 +114,7 @@ class Choice:
                 f"The load is at {low:g}{f' to {high:g}' * (high > low)} °C, but the {fit.model} "
                 f"fit is for {'one temperature' if own is None else f'{own:g} °C'}."
             )
-        for text in fit.warnings:
-            if any(words in text for words in _GRAVE):
-                yield f"The {fit.model} fit warns: {text}"
+        yield from _grave(fit)
 
     def known(self, name: PropertyName, fits: Sequence[Fit] = ()) -> float | None:
         """A static property: the request's, else the card's at the temperature of the check."""
@@ -136,7 +141,7 @@ class Choice:
         at = self.temperature
         if at is not None and not self.serving(*laws) and (table := self._table(laws, at, at)):
             rows = table.at(np.array([at]))
-            return Law(table.model, rows, np.array([at]), (), table.note, table.warnings)
+            return replace(table, rows=rows, temperatures=np.array([at]))
         fit = self._plasticity(self.request.model)
         if fit.model == CURVE:
             raise InputError(
@@ -161,26 +166,22 @@ class Choice:
             return LawCurve(float(law.rows[0, E]), law.rows[0]), law
         fit = self._plasticity(CURVE)
         alike = [f for f in self.card.fits if f.condition.temperature == fit.condition.temperature]
-        moduli = [e.value for f in (fit, *alike) if (e := (f.derived | f.parameters).get("E"))]
-        if not moduli:
-            remedy = "Fit it with --modulus, or add E to its parameters."
-            raise InputError("The cyclic curve has no modulus.", remedy)
         note = f"The cyclic curve is {CURVE}, {label(fit)}, with Masing's loops."
         law = Law(CURVE, np.zeros((0, 0)), np.zeros(0), [fit], note, [*self.doubts(fit)])
-        return PowerCurve(moduli[0], fit.values["K"], fit.values["n"]), law
+        return PowerCurve(modulus_of(fit, alike), fit.values["K"], fit.values["n"]), law
 
     def modulus(self) -> tuple[float, Law]:
         curve, law = self.curve()
         return curve.E, law
 
     def _plasticity(self, model: str | None) -> Fit:
-        fits = [fit for name in (*LAWS, CURVE) for fit in self.serving(name)]
-        narrowed = self.card.model_copy(update={"fits": fits}) if fits else self.card
+        """Where none has the condition, the card's only one serves, and `doubts` says so."""
+        if fits := [fit for name in (*LAWS, CURVE) for fit in self.serving(name)]:
+            return chosen_fit(self.card.model_copy(update={"fits": fits}), model, self.temperature)
         try:
-            return chosen_fit(narrowed, model, self.temperature)
-        except InputError as error:
-            remedy = "Choose with --model, --temperature or --condition."
-            raise InputError(error.cause, remedy if fits else error.remedy) from None
+            return chosen_fit(self.card, model, self.temperature)
+        except InputError:
+            return chosen_fit(self.card, model, self.temperature, self.request.condition)
 
     def _table(self, laws: Sequence[str], low: float, high: float) -> Law | None:
         tables = self._of_condition([t for t in self.card.temperature_tables if t.model in laws])
@@ -211,23 +212,19 @@ class Choice:
             f"{count(len(rows), 'temperature')} from {known[0]:g} to {known[-1]:g} °C."
         )
         vectors = np.array([vector(row.values) for row in rows])
-        return Law(table.model, vectors, known, (), note, table.warnings)
+        below, above = known[known <= low], known[known >= high]
+        first, last = below.max(initial=known[0]), above.min(initial=known[-1])
+        behind = [
+            fit
+            for fit in fits_behind(table, self.card.fits)
+            if first <= (fit.condition.temperature or 0) <= last
+        ]
+        doubts = [*table.warnings, *(text for fit in behind for text in _grave(fit))]
+        return Law(table.model, vectors, known, (), note, doubts, behind)
 
-    def _of_condition(self, entries: list[F]) -> list[F]:
-        """Those whose label is the text asked for, or else has it.
-
-        Failing that, those that state fewer things, as a law that spans load ratios does.
-        """
-        if not (text := self.request.condition):
-            return entries
-        labels = [(entry, _parts(entry.condition.label)) for entry in entries]
-        fewer = [(e, len(own)) for e, own in labels if own < _parts(text)]
-        return (
-            [entry for entry, own in labels if own == _parts(text)]
-            or [entry for entry in entries if not _unstated(text, entry)]
-            or [entry for entry, size in fewer if size == max(size for _, size in fewer)]
-            or [entry for entry in entries if not entry.condition.is_stated]
-        )
+    def _of_condition(self, entries: list[Entry]) -> list[Entry]:
+        text = self.request.condition
+        return of_condition(entries, text) or of_wider_condition(entries, text or "")
 
 
 def label(fit: Fit) -> str:
@@ -235,11 +232,6 @@ def label(fit: Fit) -> str:
     return fit.condition_label + (f", for {life:g} cycles" if life else "")
 
 
-def _unstated(text: str, entry: Fit | TemperatureTable) -> list[str]:
-    """The parts of `text` that the label lacks. 50 °C is not in 850 °C."""
-    stated = ",".join(_parts(entry.condition.label))
-    return [part for part in _parts(text) if not re.search(rf"(?<![\d.]){re.escape(part)}", stated)]
-
-
-def _parts(text: str) -> set[str]:
-    return {"".join(part.casefold().replace("°", "").split()) for part in text.split(",")}
+def _grave(fit: Fit) -> list[str]:
+    texts = (text for text in fit.warnings if any(words in text for words in _GRAVE))
+    return [f"The {fit.model} fit warns: {text}" for text in texts]

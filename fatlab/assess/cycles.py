@@ -92,7 +92,7 @@ def law_doubts(law: Law, field: Field, found: Columns) -> Iterator[str]:
     """The law's own, and where the amplitude is larger than any that it was fitted to."""
     yield from law.warnings
     plastic, stress = found[STRAIN_RANGE.name] / 2, found[STRESS_RANGE.name] / 2
-    for fit in law.fits:
+    for fit in (*law.fits, *law.behind):
         quantity, values = PLASTIC_STRAIN_AMPLITUDE, plastic
         if "E" in fit.parameters and STRAIN_AMPLITUDE.name in fit.valid_range:
             quantity, values = STRAIN_AMPLITUDE, plastic + stress / fit.values["E"]

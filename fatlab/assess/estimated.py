@@ -12,10 +12,7 @@ from fatlab.assess.result import Sketch, where
 from fatlab.errors import InputError
 from fatlab.laws import stress_path, tensors
 from fatlab.laws.estimates import Curve, on_curve
-from fatlab.laws.quantities import (
-    STRAIN_AMPLITUDE,
-    STRESS_AMPLITUDE,
-)
+from fatlab.laws.quantities import STRAIN_AMPLITUDE, STRESS_AMPLITUDE
 from fatlab.read.fields.field import Field
 from fatlab.units import Array, Mask
 

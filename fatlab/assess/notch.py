@@ -6,10 +6,11 @@ from fatlab.assess.choice import Choice
 from fatlab.assess.chunks import Columns, in_chunks
 from fatlab.assess.cycles import STRESS_RANGE
 from fatlab.assess.estimated import Estimator, control_of
-from fatlab.assess.layer import Surface, check_reach
+from fatlab.assess.layer import check_reach
 from fatlab.assess.life import INTERVAL, lives
 from fatlab.assess.request import HIGH_CYCLE, METHODS
 from fatlab.assess.result import Column, Findings, Sketch
+from fatlab.assess.surface import Surface
 from fatlab.errors import InputError
 from fatlab.files import Progress
 from fatlab.laws import criteria, notch, tensors

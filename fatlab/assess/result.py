@@ -66,7 +66,12 @@ class Assessment:
     @property
     def notes(self) -> list[str]:
         """How the load was read and the result found."""
-        return list(dict.fromkeys(self.findings.field.notes))
+        of_fits = (
+            f"The {fit.model} fit has {count(len(fit.warnings), 'warning')} on the card."
+            for fit in self.findings.fits
+            if fit.warnings
+        )
+        return list(dict.fromkeys([*self.findings.field.notes, *of_fits]))
 
     @property
     def warnings(self) -> list[str]:

@@ -1,1 +1,1 @@
-"""The material card: its record, its schema, loading one, and its response to a strain."""
+"""The material card: its record, its schema, loading it, choosing a fit, and its response."""

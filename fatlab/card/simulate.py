@@ -1,6 +1,5 @@
 """A card's response to a history of strain or of stress."""
 
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -8,12 +7,12 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fatlab.card.choice import CURVE, chosen_fit, temperature_doubts
 from fatlab.card.record import Card
 from fatlab.errors import InputError, located
 from fatlab.laws import masing
-from fatlab.laws.catalogue import all_models
 from fatlab.laws.quantities import STRAIN_AMPLITUDE, STRESS_AMPLITUDE
-from fatlab.laws.record import TEMPERATURE_SPAN, Fit
+from fatlab.laws.record import Fit
 from fatlab.laws.response import respond, vector
 from fatlab.read.file import read_history
 from fatlab.read.options import Options
@@ -21,7 +20,6 @@ from fatlab.units import Array
 from fatlab.wording import listing, number
 
 _LARGEST = {"strain": 1.0, "stress": 1e5}
-_CURVE = "ramberg-osgood"
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,9 +54,8 @@ def simulate(
     if (strain is None) == (stress is None):
         raise InputError("A history is one of strain or one of stress.", "Give exactly one.")
     fit = chosen_fit(card, model, temperature, condition)
-    found = run(
-        fit, "strain" if stress is None else "stress", strain if stress is None else stress, time
-    )
+    control, history = ("strain", strain) if stress is None else ("stress", stress)
+    found = run(fit, control, history, time)
     return replace(found, warnings=(*temperature_doubts(fit, temperature), *found.warnings))
 
 
@@ -83,7 +80,7 @@ def run(fit: Fit, control: str, history: ArrayLike | None, time: ArrayLike | Non
         raise InputError(
             f"Point {bad[0] + 1} has a blank or an impossible {control}.", "Check it and its unit."
         )
-    if fit.model == _CURVE:
+    if fit.model == CURVE:
         answer = masing.respond(load, modulus_of(fit), fit.values["K"], fit.values["n"], by_stress)
     else:
         clock = _clock(time, load) if "K_v" in fit.parameters else None
@@ -103,8 +100,10 @@ def stated_values(fit: Fit) -> dict[str, float]:
     return {name: p.value for name, p in fit.derived.items() if name == "E"} | fit.values
 
 
-def modulus_of(fit: Fit) -> float:
-    if (modulus := stated_values(fit).get("E")) is None:
+def modulus_of(fit: Fit, others: Sequence[Fit] = ()) -> float:
+    """In MPa: its own, or else the first that `others` state."""
+    moduli = (stated_values(each).get("E") for each in (fit, *others))
+    if (modulus := next(filter(None, moduli), None)) is None:
         raise InputError(
             "The cyclic curve has no modulus.", "Fit it with --modulus, or add E to its parameters."
         )
@@ -138,54 +137,3 @@ def _doubts(fit: Fit, strain: Array, stress: Array, by_stress: bool) -> Iterator
             "The history has a mean stress. A law fitted to strain cycles is not known to give "
             "the right ratcheting; check it against a stress-controlled test."
         )
-
-
-def temperature_doubts(fit: Fit, temperature: float | None) -> list[str]:
-    if temperature is None or fit.condition.temperature is not None:
-        return []
-    return [f"The fit states no temperature, so it may not hold at {temperature:g} °C."]
-
-
-def plasticity_fits(card: Card) -> list[Fit]:
-    models = all_models()
-    return [f for f in card.fits if f.model in models and models[f.model].family == "plasticity"]
-
-
-def serving(
-    fits: Sequence[Fit], model: str | None, temperature: float | None, condition: str | None = None
-) -> list[Fit]:
-    """`condition` is a label or a part of one. Where no fit states a temperature, any serves."""
-    found = [fit for fit in fits if model in (None, fit.model)]
-    if temperature is not None and any(fit.condition.temperature is not None for fit in found):
-        found = [
-            fit
-            for fit in found
-            if fit.condition.temperature is not None
-            and abs(fit.condition.temperature - temperature) <= TEMPERATURE_SPAN / 2
-        ]
-    if condition is None:
-        return found
-    part = re.compile(rf"(?<![\w.]){re.escape(condition)}(?![\w.])", re.IGNORECASE)
-    whole = [fit for fit in found if fit.condition_label == condition]
-    return whole or [fit for fit in found if part.search(fit.condition_label)]
-
-
-def chosen_fit(
-    card: Card, model: str | None, temperature: float | None, condition: str | None = None
-) -> Fit:
-    """The cyclic curve serves only where it is asked for, or is all that there is."""
-    if not (fits := plasticity_fits(card)):
-        laws = (name for name, declared in all_models().items() if declared.family == "plasticity")
-        raise InputError(
-            "The card has no plasticity fit.", f"Use a card with one of: {', '.join(laws)}."
-        )
-    laws_first = [fit for fit in fits if fit.model != _CURVE or model == _CURVE] or fits
-    found = serving(laws_first, model, temperature, condition)
-    if len(found) != 1:
-        choices = "; ".join(f"{fit.model} at {fit.condition_label}" for fit in found or fits)
-        cause = "Several fits would serve" if found else "No fit matches"
-        raise InputError(
-            f"{cause}. The card has: {choices}.",
-            "Choose with --model, --temperature or --condition.",
-        )
-    return found[0]

@@ -30,14 +30,12 @@ def export(
             "-o", "--output", metavar="FILE", help="A file; for several targets, a folder."
         ),
     ] = None,
-    model: Annotated[str | None, typer.Option(metavar="NAME", help="Use this model's fit.")] = None,
+    model: flags.OfModel = None,
     temperature: Annotated[
         float | None,
         typer.Option(metavar="C", help="Use the fit at this temperature, not a table."),
     ] = None,
-    condition: Annotated[
-        str | None, typer.Option(metavar="TEXT", help="Use the fit whose condition has this text.")
-    ] = None,
+    condition: flags.OfCondition = None,
     units: Annotated[
         str, typer.Option(metavar="SYSTEM", help="mm-MPa, m-Pa or in-psi.")
     ] = "mm-MPa",

@@ -105,13 +105,11 @@ def simulate(
         Path, typer.Argument(metavar="CARD", help="A card or a study.", readable=False)
     ],
     file: File,
-    model: Annotated[str | None, typer.Option(metavar="NAME", help="Use this model's fit.")] = None,
+    model: flags.OfModel = None,
     temperature: Annotated[
         float | None, typer.Option(metavar="C", help="Use the fit at this temperature.")
     ] = None,
-    condition: Annotated[
-        str | None, typer.Option(metavar="TEXT", help="Use the fit whose condition has this text.")
-    ] = None,
+    condition: flags.OfCondition = None,
     by_stress: Annotated[
         bool, typer.Option("--by-stress", help="Impose the stress, where FILE has strain too.")
     ] = False,
@@ -120,14 +118,15 @@ def simulate(
     as_json: Json = False,
 ) -> None:
     """Give the card's response to the history of strain, or of stress, in FILE."""
-    from fatlab.card import simulate as simulation
+    from fatlab.card.choice import chosen_fit, temperature_doubts
     from fatlab.card.load import load_card
+    from fatlab.card.simulate import run_file
     from fatlab.cli import terminal
 
     options = flags.options_of(units, columns)
-    chosen = simulation.chosen_fit(load_card(card), model, temperature, condition)
-    found = simulation.run_file(chosen, file, options, "stress" if by_stress else None)
-    warnings = [*simulation.temperature_doubts(chosen, temperature), *found.warnings]
+    chosen = chosen_fit(load_card(card), model, temperature, condition)
+    found = run_file(chosen, file, options, "stress" if by_stress else None)
+    warnings = [*temperature_doubts(chosen, temperature), *found.warnings]
     terminal.warn(warnings)
     if as_json:
         strain, stress = found.strain.tolist(), found.stress.tolist()

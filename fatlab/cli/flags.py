@@ -25,6 +25,10 @@ Exclude = Annotated[
     list[str] | None,
     typer.Option("--exclude", metavar="NAME", help="Leave this specimen or limit out of the fits."),
 ]
+OfModel = Annotated[str | None, typer.Option(metavar="NAME", help="Use this model's fit.")]
+OfCondition = Annotated[
+    str | None, typer.Option(metavar="TEXT", help="Use the fit whose condition has this text.")
+]
 Units = Annotated[
     list[str] | None,
     typer.Option("--unit", metavar="CHANNEL=UNIT", help="The unit of a channel, as strain=%."),

@@ -3,7 +3,7 @@
 import json
 import re
 import tempfile
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -22,11 +22,9 @@ from fatlab.read.own_files import RESULTS, SIGNATURE
 _ROWS_OF_A_SHEET = 5000
 
 
-def save_check(
-    result: Assessment, file: Path, top: int | None = None, inputs: Iterable[Path] = ()
-) -> None:
+def save_check(result: Assessment, file: Path, top: int | None = None) -> None:
     render = renderer_of(file)
-    spare([*inputs, *result.files], file)
+    spare(result.files, file)
     write_atomically(file, render(result, top))
 
 
@@ -46,7 +44,12 @@ def as_json(result: Assessment, top: int | None = None) -> str:
         "material": card.material.name,
         "card": in_words(identity_of(card)),
         "fits": [
-            {"model": fit.model, "condition": fit.condition_label, "parameters": fit.values}
+            {
+                "model": fit.model,
+                "condition": fit.condition_label,
+                "parameters": fit.values,
+                "warnings": list(fit.warnings),
+            }
             for fit in result.findings.fits
         ],
         "files": [{"file": path.name, "sha256": checksum(path)} for path in result.files],
@@ -108,8 +111,9 @@ def _vtu(result: Assessment, _: int | None) -> bytes:
         written = meshio.Mesh(mesh.nodes, cells, **data)
     with tempfile.TemporaryDirectory() as folder:
         meshio.vtu.write(path := Path(folder, "check.vtu"), written)
-        declaration, _rest, body = path.read_bytes().partition(b"\n")
-    said = f"{SIGNATURE} {__version__}: {result.criterion}. {in_words(identity_of(result.card))}"
+        declaration, _newline, body = path.read_bytes().partition(b"\n")
+    said = f"{SIGNATURE} {__version__}: {result.criterion}. {in_words(identity_of(result.card))}."
+    said += "".join(f" Warning: {text}" for text in result.warnings)
     comment = re.sub("-{2,}", "-", "".join(c for c in said if c.isprintable()))
     return b"\n".join([declaration, f"<!-- {comment} -->".encode(), body])
 

@@ -26,6 +26,8 @@ class Quantity:
     name: str
     title: str
     unit: str = ""
+    measure: Callable[[Values], float] | None = field(default=None, compare=False)
+    """From the known values of a mid-life cycle, where it is not one of them itself."""
 
     @property
     def scale(self) -> float:

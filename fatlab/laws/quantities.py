@@ -5,7 +5,9 @@ from fatlab.laws.model import Quantity
 CYCLE = Quantity("cycle", "Cycle")
 STRAIN = Quantity("strain", "Strain", "mm/mm")
 STRESS = Quantity("stress", "Stress", "MPa")
-STRAIN_AMPLITUDE = Quantity("strain_amplitude", "Strain amplitude", "mm/mm")
+STRAIN_AMPLITUDE = Quantity(
+    "strain_amplitude", "Strain amplitude", "mm/mm", lambda cycle: cycle["strain_range"] / 2
+)
 STRESS_AMPLITUDE = Quantity("stress_amplitude", "Stress amplitude", "MPa")
 PLASTIC_STRAIN_AMPLITUDE = Quantity("plastic_strain_amplitude", "Plastic strain amplitude", "mm/mm")
 MASING_RATIO = Quantity("masing_ratio", "Area over Masing's")

@@ -100,12 +100,3 @@ def _slip_systems() -> tuple[Array, Array]:
     resolve = tensors.deviator(tensors.packed(dyads + dyads.transpose(0, 2, 1)))
     shares = np.repeat(weights, 2 * _LATITUDES**2)
     return np.ascontiguousarray(resolve.T), shares / shares.sum()
-
-
-def smallest_ball(points: Array) -> tuple[Array, float]:
-    """The centre and the radius of the exact smallest ball round `points`, a row each."""
-    from fatlab.laws.ball import enclose, room
-
-    centre = np.zeros(points.shape[1])
-    radius = enclose(np.ascontiguousarray(points - points[0]), centre, *room(centre.size))
-    return centre + points[0], radius

@@ -47,14 +47,6 @@ def read_parts(path: Path, options: Options) -> list[Part]:
     return [part for part in parts if any(tops.get(part.sheet, "filled"))] or parts[:1]
 
 
-def read_file(path: Path, options: Options) -> Recording | Table:
-    """Of a file with several sheets, the first that can be read."""
-    content = first_usable(read_parts(path, options)).content
-    if isinstance(content, InputError):
-        raise content
-    return content
-
-
 def first_usable(parts: Sequence[Part]) -> Part:
     """Failing that, the first on which there is something to ask."""
 

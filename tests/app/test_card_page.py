@@ -98,3 +98,9 @@ def test_one_action_writes_every_tests_results_and_spares_the_labs_own(on_exampl
     on_example.save_as(on_example.page("Card").results, tmp_path / "free")
     names = {path.name for path in (tmp_path / "free").iterdir()}
     assert names == {"results.xlsx", "results.pdf", "cycles.csv"}
+
+
+def test_advice_names_the_fields_of_the_page(user, open_card):
+    open_card(cards.fit(cards.CASE_A), poisson=None)
+    remarks = panel_of(user).remarks.text()
+    assert "or under “Poisson" in remarks and "--" not in remarks

@@ -11,6 +11,7 @@ from fatlab import save_card
 from fatlab.study.examples import example
 from fatlab_app import settings
 from fatlab_app.design import entries
+from fatlab_app.flag_names import in_fields
 from tests.cards import CASE_A, fit
 from tests.loads import bricks, steel
 
@@ -116,3 +117,20 @@ def test_a_typed_stress_stays_the_same_load_in_ksi(user, page):
     user.wait()
     assert page.form.numbers["tau_a"].value() == approx(23.206, abs=1e-3)
     assert page.shown.result.column("usage") == approx([0.5])
+
+
+def test_advice_names_the_fields_of_the_page(user, page):
+    pick(user, page, "criterion", "Energy curve")
+    type_in(user, page, sigma_a="150")
+    notes = page.view.notes.toPlainText()
+    assert "see “The stress is”." in notes and "--" not in notes
+    type_in(user, page, poisson="7")
+    assert "“Poisson's ratio” cannot be 7." in page.message.toPlainText()
+
+
+def test_a_flag_with_no_field_is_said_to_have_none():
+    said = in_fields("my--model.csv: Choose one with --sheet, or --distance MM.", entries.FLAGS)
+    assert said == (
+        "my--model.csv: Choose one with --sheet, or “Critical distance”. "
+        "(Only the command line has --sheet.)"
+    )

@@ -3,6 +3,7 @@ from pytest import approx
 
 from fatlab import Study
 from fatlab.study.examples import example
+from fatlab_app import clipboard
 from fatlab_app.importing.dialog import ImportDialog
 from tests import synthetic
 
@@ -88,3 +89,18 @@ def test_a_wrong_entry_is_named_and_keeps_the_dialog_open(user):
     user.qtbot.keyClicks(dialog_of(user).guesses.entries["diameter"], "-8")
     dialog_of(user).accept()
     assert "diameter cannot be -8" in dialog_of(user).message.text()
+
+
+def test_rows_are_copied_with_what_their_fields_show(user, write, tmp_path):
+    odd_files(write)
+    user.drop(tmp_path)
+    dialog = answer(user)
+    dialog.columns.selectRow(1)
+    dialog.columns.copy()
+    assert [row[:3] for row in clipboard.pasted()] == [
+        ["Column", "Read as", "Unit"],
+        ["AI1", "force", "kN"],
+    ]
+    dialog.guesses.copy(everything=True)
+    assert ["Area [mm²]", "20"] in [row[:2] for row in clipboard.pasted()]
+    dialog.reject()

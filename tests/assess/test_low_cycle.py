@@ -1,4 +1,5 @@
 import numpy as np
+import openpyxl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -9,6 +10,7 @@ from scipy.spatial.transform import Rotation
 from fatlab import InputError, Study
 from fatlab.assess.check import assess_load
 from fatlab.assess.life import INTERVAL, lives
+from fatlab.export.design import save_check
 from fatlab.laws.catalogue import model_named
 from fatlab.laws.record import TemperatureTable
 from fatlab.read.fields.field import Field
@@ -310,3 +312,32 @@ def test_the_interval_with_pressure_is_that_of_nonlinear_regression(write):
     margin = stats.t.ppf(0.975, 11) * np.sqrt(variance + slopes @ covariance @ slopes)
     wanted = 10 ** (log_life(at, *best) + np.array([-margin, 0, margin]))
     assert [point["life_low"], point["life"], point["life_high"]] == approx(wanted, rel=1e-3)
+
+
+def test_between_two_temperatures_the_valid_range_still_counts():
+    material = with_table((100, LINEAR), (600, LINEAR), (700, LINEAR))
+    fits = [
+        own.model_copy(update={"valid_range": {"strain_amplitude": (0.001, most)}})
+        for own, most in zip(material.fits, (0.006, 0.006, 0.002), strict=True)
+    ]
+    material = material.model_copy(update={"fits": fits})
+
+    def doubts(amplitude):
+        wave = {"eps_a": amplitude}
+        return assess_load(material, criterion="shakedown", temperature=350, sinusoid=wave).warnings
+
+    assert not doubts(0.005)
+    assert "ends at 0.600 %" in "".join(doubts(0.02))
+
+
+def test_warnings_reach_every_export(write, tmp_path):
+    few = "It rests on three specimens."
+    material = card(fit(CASE_A), ENERGY | {"warnings": [few]})
+    load = write("load.csv", table(x=0, time=[0, 1], exx__pct=[-0.01, 0.01]))
+    result = assess_load(material, load, criterion="energy")
+    assert "The energy fit has 1 warning on the card." in result.notes
+    for suffix in ("json", "xlsx", "vtu"):
+        save_check(result, tmp_path / f"check.{suffix}")
+    assert few in (tmp_path / "check.json").read_text()
+    assert few in str(list(openpyxl.load_workbook(tmp_path / "check.xlsx").active.values))
+    assert b"The cycle is elastic" in (tmp_path / "check.vtu").read_bytes()

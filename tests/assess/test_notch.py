@@ -4,8 +4,9 @@ import pytest
 from pytest import approx
 from scipy import integrate
 
-from fatlab import InputError
+from fatlab import InputError, Study
 from fatlab.assess.check import assess_load
+from fatlab.study.examples import example
 from tests.assess.test_layer import plate_with_hole
 from tests.cards import CASE_A, card, fit
 from tests.loads import MASING, line, properties, table
@@ -115,3 +116,9 @@ def test_a_stress_that_the_curve_cannot_carry_is_not_passed_over():
         assess_load(card(fit(CASE_A), LIFE), criterion="sed-life", sinusoid={"sigma_a": 300})
     found = assess_load(material(), criterion="sed-life", sinusoid={"sigma_a": 1200})
     assert "hardly fatigue" in found.warnings[-1]
+
+
+def test_energy_from_a_curve_whose_loops_are_not_masings_is_warned_of():
+    steel = Study.open(example()).card()
+    result = assess_load(steel, criterion="sed-master", sinusoid={"sigma_a": 300})
+    assert "does not follow Masing's rule" in "".join(result.warnings)

@@ -341,3 +341,7 @@ def test_a_real_card_goes_to_every_solver(data, alloy, folder):
 
 def test_a_modulus_typed_in_another_unit_is_warned_of():
     assert "no metal" in export(card(fit(CASE_A | {"E": 174})), "abaqus", Request()).cautions[0]
+
+
+def test_a_given_poisson_overrules_the_cards_in_the_fatigue_table():
+    assert ",nu,0.28," in export_card(card(SN), "fatigue-table", poisson=0.28)

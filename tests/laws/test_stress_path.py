@@ -7,8 +7,15 @@ from pytest import approx
 from scipy import optimize
 
 from fatlab.laws import criteria, stress_path
+from fatlab.laws.ball import enclose, room
 
 A, B = 3 * (320 / 540 - 0.5), 320
+
+
+def smallest_ball(points):
+    centre = np.zeros(points.shape[1])
+    radius = enclose(np.ascontiguousarray(points - points[0]), centre, *room(centre.size))
+    return centre + points[0], radius
 
 
 @pytest.mark.parametrize(
@@ -38,7 +45,7 @@ def test_pressure_beyond_the_line_is_failure_not_a_negative_danger():
 @given(st.lists(st.lists(st.integers(-9, 9), min_size=5, max_size=5), min_size=1, max_size=12))
 def test_a_ball_is_smallest_when_its_centre_lies_among_the_points_that_touch_it(rows):
     points = np.array(rows, dtype=float)
-    centre, radius = stress_path.smallest_ball(points)
+    centre, radius = smallest_ball(points)
     distance = np.linalg.norm(points - centre, axis=1)
     touching = points[distance > radius - 1e-7]
     assert distance.max() <= radius + 1e-9
@@ -123,6 +130,4 @@ def test_published_statistics_of_torsion_with_static_tension(data):
 def test_published_smallest_balls(data):
     for _, row in pd.read_csv(data / "tables/miniball/answers.csv").iterrows():
         points = pd.read_csv(data / "tables/miniball" / row.file).to_numpy(float)
-        assert stress_path.smallest_ball(points)[1] ** 2 == approx(
-            row["squared radius [-]"], rel=1e-14
-        )
+        assert smallest_ball(points)[1] ** 2 == approx(row["squared radius [-]"], rel=1e-14)

@@ -279,3 +279,26 @@ def test_a_blank_column_and_a_spare_history_are_named(write):
     field = read(cases, history=write("h.csv", "time,pull,bend\n0,1,5\n1,-1,5\n"))
     assert field.path(0)[:, 0].tolist() == [2, -2]
     assert "no load case is named 'bend'" in field.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [
+        ({"x": [0, 10]}, {"x": [10, 0]}),
+        ({"depth__mm": [0, 1]}, {"depth__mm": [0, 0.1]}),
+    ],
+)
+def test_several_tables_are_of_the_same_places(write, first, second):
+    one = write("1.csv", table(**first, sxx=[100, 20]))
+    assert paths(one, write("2.csv", table(**first, sxx=[-100, -20])))[0, :, 0].tolist() == [
+        100,
+        -100,
+    ]
+    with pytest.raises(InputError, match="same points"):
+        read(one, write("3.csv", table(**second, sxx=[-20, -100])))
+
+
+def test_a_temperature_is_never_dropped_in_silence(write):
+    cold, hot = (write(f"{t}.csv", table(point=[1], sxx=t, temperature__C=t)) for t in (100, 600))
+    assert read(cold, hot).temperature.tolist() == [[100, 600]]
+    assert "up to 600.0 °C, are not used" in "".join(read(hot, between=(0, 1)).warnings)

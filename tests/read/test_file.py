@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from fatlab import InputError, Study
-from fatlab.read.file import read_file
 from fatlab.read.options import Options
 from fatlab.read.report import report
 from tests import synthetic
+from tests.read.reading import read_file
 
 LOOP = "strain [%],stress [MPa]\n0.25,312.5\n-0.25,-1012.5\n"
 

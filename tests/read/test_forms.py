@@ -18,11 +18,12 @@ from pytest import approx
 
 from fatlab import InputError, Study
 from fatlab.read import plain_rows, text
-from fatlab.read.file import read_file, read_history
+from fatlab.read.file import read_history
 from fatlab.read.options import Options, Rule
 from fatlab.read.profiles import load_profile, save_profile
 from fatlab.read.report import report
 from tests import synthetic
+from tests.read.reading import read_file
 
 MADE = synthetic.channels(synthetic.STEEL_304L, 0.004)
 TIME, CYCLE, STRAIN, STRESS = MADE.values()
@@ -338,3 +339,9 @@ def test_only_our_own_error_comes_of_a_damaged_file(write, form, damage):
 def test_only_our_own_error_comes_of_any_content(write, content):
     with contextlib.suppress(InputError):
         assert report(write("a.csv", content), Options())["rows"] >= 0
+
+
+def test_a_last_row_of_zeros_needs_no_newline(write):
+    rows = [f"0.00{k}000,10.000000" for k in range(1, 7)] + ["0.000000,0.000000"]
+    path = write("a.csv", "\n".join(["strain [mm/mm],stress [MPa]", *rows]))
+    assert read_history(path, Options())[0]["stress"].tolist() == [10] * 6 + [0]

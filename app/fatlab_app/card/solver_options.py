@@ -10,6 +10,16 @@ from fatlab_app.fields import NumberField
 
 Key = tuple[str, str]
 """A model and a condition."""
+FLAGS = {
+    "with --poisson": "under “Poisson's ratio”",
+    "with --density": "under “Density”",
+    "--strain-rate": "“Strain rate”",
+    "--refit": "tick “Refit”",
+    "--temperature": "under “Plasticity law”",
+    "--model, --temperature or --condition": "“Plasticity law” or “S-N curve”",
+    "--one-gamma": "“One γ at all temperatures”",
+}
+"""What the page says in place of a flag of `fatlab export`."""
 
 
 class Chooser(QComboBox):

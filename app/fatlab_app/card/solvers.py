@@ -27,7 +27,8 @@ from fatlab.export.solvers.request import Request
 from fatlab.files import Progress
 from fatlab.wording import count
 from fatlab_app import markup
-from fatlab_app.card.solver_options import Key, SolverOptions
+from fatlab_app.card.solver_options import FLAGS, Key, SolverOptions
+from fatlab_app.flag_names import in_fields
 from fatlab_app.session import Session
 
 if TYPE_CHECKING:
@@ -210,7 +211,7 @@ class SolverPanel(QWidget):
 
     def _say(self, remarks: Sequence[str]) -> None:
         self._said = remarks
-        self.remarks.setText(markup.warnings(remarks))
+        self.remarks.setText(markup.warnings([in_fields(text, FLAGS) for text in remarks]))
         self.remarks.setVisible(bool(remarks))
 
     def _show_file(self) -> None:
@@ -246,7 +247,10 @@ class SolverPanel(QWidget):
             exports = {}
             for index, name in enumerate(names):
                 progress(index / len(names), f"Writing {name}")
-                made = asked.export(card, name)
+                try:
+                    made = asked.export(card, name)
+                except InputError as error:
+                    raise InputError(error.cause, in_fields(error.remedy, FLAGS)) from None
                 exports[Path(folder, made.file_name)] = made
             return save_exports(exports, proof=asked.proof, inputs=sources)
 

@@ -67,3 +67,33 @@ TICKS = {
     "engineering_shear": "Shear strains are γ = 2ε",
 }
 FOR = APPLIES | {"on_card": HIGH_CYCLE, "engineering_shear": LOW_CYCLE, "period": LOW_CYCLE}
+_STRESS_IS = f"“{CHOICES['control'][0]}”"
+FLAGS = {
+    "--model, --temperature or --condition": "“Law” or “Condition”",
+    "--temperature or --condition": "“Condition”",
+    "--condition": "“Condition”",
+    "--model": "“Law”",
+    "Give --control neuber, glinka or elastic if it is, else --control stress": (
+        f"Set {_STRESS_IS} to one of the elastic kinds if it is, else to “Real”"
+    ),
+    "with --control neuber or glinka": f"and set {_STRESS_IS} to Neuber or Glinka",
+    "--control": _STRESS_IS,
+    "--layer card": f"“{TICKS['on_card']}”",
+    "--distance 0": "a “Critical distance” of 0",
+    "--field NAME, or several load cases with --field NAME,NAME": (
+        f"“{TEXTS['array'][0]}”, with commas between several load cases"
+    ),
+    "--order": f"“{TEXTS['order'][0]}”",
+    "--field": f"“{TEXTS['array'][0]}”",
+    **dict.fromkeys(("--instants", "--instants N:N"), f"“{TEXTS['instants'][0]}”"),
+    **dict.fromkeys(("--history", "--history FILE"), "a “Load history”"),
+    **dict.fromkeys(("--between", "--between LOW HIGH"), "“Or between factors”"),
+    **dict.fromkeys(("--unit stress=UNIT", "--unit x=m"), f"“{CHOICES['units'][0]}”"),
+    **{f"--{name.replace('_', '-')}": f"“{title}”" for name, title in TICKS.items()},
+    **{
+        f"--{names[0].replace('_', '-')}{value}": f"“{title}”"
+        for names, (title, _, _) in (SETTINGS | WAVES).items()
+        for value in ("", " MM", " MPA")
+    },
+}
+"""What the page says in place of a flag of `fatlab assess`."""

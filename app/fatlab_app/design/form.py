@@ -16,12 +16,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from fatlab.assess.request import (
-    CRITERIA,
-    LAYER,
-    ON_CARD,
-    Request,
-)
+from fatlab.assess.request import CRITERIA, LAYER, ON_CARD, Request
+from fatlab.card.choice import plasticity_fits
 from fatlab.card.record import Card
 from fatlab.errors import InputError
 from fatlab.laws.catalogue import all_models
@@ -89,7 +85,7 @@ class Form(QWidget):
         self._convert()
         held = {fit.model for fit in card.fits}
         titles = {all_models()[name].title: name for name in CRITERIA if name in held}
-        if any(all_models()[name].family == "plasticity" for name in held & all_models().keys()):
+        if plasticity_fits(card):
             titles |= {title: name for name, title in entries.OF_PLASTICITY.items()}
         _fill(self.boxes["criterion"], titles)
         self._follow()
@@ -184,7 +180,7 @@ class Form(QWidget):
     def _follow(self) -> None:
         """Show the rows that apply."""
         fits, models = self._card.fits if self._card else (), all_models()
-        laws = [f for f in fits if f.model in models and models[f.model].family == "plasticity"]
+        laws = plasticity_fits(self._card) if self._card else []
         own = (
             laws
             if self.criterion in entries.OF_PLASTICITY

@@ -19,9 +19,10 @@ from fatlab.export.views.shapes import Figure
 from fatlab.files import Progress
 from fatlab.wording import count
 from fatlab_app import markup, settings
-from fatlab_app.design.entries import FILE
+from fatlab_app.design.entries import FILE, FLAGS
 from fatlab_app.design.form import Form
 from fatlab_app.design.view import ResultView, Shown, split
+from fatlab_app.flag_names import in_fields
 from fatlab_app.jobs import Job
 from fatlab_app.page import PageOfCard
 from fatlab_app.saving import ask_path
@@ -108,7 +109,7 @@ class DesignPage(PageOfCard):
 
     def _refuse(self, problem: str) -> None:
         self._job = None
-        self._say(markup.warnings([problem]))
+        self._say(markup.warnings([in_fields(problem, FLAGS)]))
         self.session.told.emit("The load is not checked")
 
     def _on_busy(self, busy: bool) -> None:
@@ -146,25 +147,25 @@ class DesignPage(PageOfCard):
 
     def _export(self, suffix: str) -> None:
         if (shown := self.shown) is None:
-            return None
+            return
         sources = [*self.session.sources, *self.session.asked.paths, *shown.result.files]
         try:
             path = ask_path(self, "Export the check", f"check{suffix}", FORMATS[suffix][1], sources)
         except InputError as error:
-            return self.session.refuse(str(error))
+            self.session.refuse(str(error))
+            return
+        if path is None:
+            return
 
         def work(card: Card, progress: Progress) -> None:
             from fatlab.export.design import save_check
 
             if card != shown.result.card:
                 raise InputError("The card has changed since the check.", "Export it again.")
-            if path:
-                progress(0.5, f"Writing {path.name}")
-                save_check(shown.result, path)
+            progress(0.5, f"Writing {path.name}")
+            save_check(shown.result, path)
 
-        if path:
-            self.session.with_card(work, lambda _: self.session.told.emit(f"Wrote {path}"))
-        return None
+        self.session.with_card(work, lambda _: self.session.told.emit(f"Wrote {path}"))
 
     def _arrange(self) -> None:
         side = QScrollArea()

@@ -9,7 +9,9 @@ from PySide6.QtWidgets import QSplitter, QTabBar, QVBoxLayout, QWidget
 from fatlab.export.views.shapes import Figure, Listing
 from fatlab_app import markup
 from fatlab_app.design.colour_map import ColourMap
+from fatlab_app.design.entries import FLAGS
 from fatlab_app.fits.figure import FigureView
+from fatlab_app.flag_names import in_fields
 from fatlab_app.tables import ListingTable
 
 if TYPE_CHECKING:
@@ -90,8 +92,11 @@ class ResultView(QWidget):
         )
 
     def _draw_notes(self, shown: Shown) -> None:
-        notes = map(markup.note, filter(None, [shown.table.caption, *shown.result.notes]))
-        self.notes.setHtml(markup.warnings(shown.result.warnings) + "".join(notes))
+        notes, warnings = (
+            [in_fields(text, FLAGS) for text in texts if text]
+            for texts in ([shown.table.caption, *shown.result.notes], shown.result.warnings)
+        )
+        self.notes.setHtml(markup.warnings(warnings) + "".join(map(markup.note, notes)))
 
 
 def _column(first: QWidget, *others: QWidget) -> QWidget:

@@ -5,12 +5,12 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QComboBox, QHeaderView, QTableWidget, QTableWidgetItem
+from PySide6.QtWidgets import QComboBox, QTableWidgetItem
 
 from fatlab.read.options import NO_COLUMN
 from fatlab.read.vocabulary import DIMENSIONS
 from fatlab.units import unit_symbols
-from fatlab_app.importing.widgets import Choice
+from fatlab_app.importing.widgets import Choice, FieldTable
 
 if TYPE_CHECKING:
     from fatlab.reduce.preview import Preview
@@ -19,18 +19,11 @@ _MOST_ROWS = 100
 _NOT_READ = "not read"
 
 
-class ColumnTable(QTableWidget):
+class ColumnTable(FieldTable):
     edited = Signal()
 
     def __init__(self) -> None:
-        super().__init__(0, 4)
-        self.setHorizontalHeaderLabels(["Column", "Read as", "Unit", "Why"])
-        self.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
-        self.setSelectionMode(QTableWidget.SelectionMode.NoSelection)
-        self.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
-        self.horizontalHeader().setStretchLastSection(True)
-        for column, width in enumerate((170, 150, 84)):
-            self.setColumnWidth(column, width)
+        super().__init__({"Column": 170, "Read as": 150, "Unit": 84}, "Why")
         self.columns: dict[str, str] = {}
         self.units: dict[str, str] = {}
         self._titles: list[str] = []

@@ -3,13 +3,14 @@
 from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QHeaderView, QLineEdit, QTableWidget, QTableWidgetItem
+from PySide6.QtWidgets import QLineEdit, QTableWidgetItem
 
 from fatlab.errors import InputError
 from fatlab.read.encoding import CODE_PAGES
 from fatlab.read.numbers import typed_number
 from fatlab.read.options import CHOICES, Options
-from fatlab_app.importing.widgets import Choice
+from fatlab_app.fields import plain
+from fatlab_app.importing.widgets import Choice, FieldTable
 
 if TYPE_CHECKING:
     from fatlab.reduce.preview import Preview
@@ -34,19 +35,13 @@ _ROWS = {
 _LISTS = CHOICES | {"encoding": ("utf-8", "utf-16", *CODE_PAGES, "cp1251")}
 
 
-class GuessTable(QTableWidget):
+class GuessTable(FieldTable):
     edited = Signal()
 
     def __init__(self) -> None:
-        super().__init__(len(_ROWS), 3)
-        self.setHorizontalHeaderLabels(["Guess or fact", "Value", "Why"])
-        self.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
-        self.setSelectionMode(QTableWidget.SelectionMode.NoSelection)
+        super().__init__({"Guess or fact": 150, "Value": 170}, "Why")
+        self.setRowCount(len(_ROWS))
         self.verticalHeader().hide()
-        self.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
-        self.horizontalHeader().setStretchLastSection(True)
-        self.setColumnWidth(0, 150)
-        self.setColumnWidth(1, 170)
         self.entries = {name: QLineEdit() for name in _ROWS if name not in _LISTS}
         self.choices = {name: Choice() for name in _ROWS if name in _LISTS}
         for entry in self.entries.values():
@@ -60,7 +55,7 @@ class GuessTable(QTableWidget):
 
     def load(self, options: Options) -> None:
         for name, entry in self.entries.items():
-            entry.setText("" if (value := getattr(options, name)) is None else f"{value:.10g}")
+            entry.setText("" if (value := getattr(options, name)) is None else plain(value))
         for name, choice in self.choices.items():
             if (chosen := getattr(options, name)) and choice.findText(chosen) < 0:
                 choice.addItem(chosen)

@@ -1,11 +1,18 @@
 """Small parts of the import dialog."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QColor, QFontDatabase, QTextCursor, QTextFormat, QWheelEvent
-from PySide6.QtWidgets import QComboBox, QPlainTextEdit, QTextEdit
+from PySide6.QtGui import QColor, QFontDatabase, QKeySequence, QTextCursor, QTextFormat, QWheelEvent
+from PySide6.QtWidgets import (
+    QComboBox,
+    QHeaderView,
+    QLineEdit,
+    QPlainTextEdit,
+    QTableWidget,
+    QTextEdit,
+)
 
 from fatlab.wording import harmless
-from fatlab_app import theme
+from fatlab_app import clipboard, theme
 
 _MOST_LINES = 200
 _LONGEST_LINE = 600
@@ -22,6 +29,40 @@ class Choice(QComboBox):
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()
+
+
+class FieldTable(QTableWidget):
+    """Texts beside the fields that overrule them. Its rows can be chosen and copied."""
+
+    def __init__(self, widths: dict[str, int], last: str) -> None:
+        super().__init__(0, len(widths) + 1)
+        self._heads = [*widths, last]
+        self.setHorizontalHeaderLabels(self._heads)
+        self.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
+        self.setSelectionBehavior(QTableWidget.SelectionBehavior.SelectRows)
+        self.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        self.horizontalHeader().setStretchLastSection(True)
+        self.horizontalHeader().setHighlightSections(False)
+        for column, width in enumerate(widths.values()):
+            self.setColumnWidth(column, width)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        copy = self.addAction("Copy", QKeySequence.StandardKey.Copy, self.copy)
+        copy.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+        self.addAction("Copy the whole table", lambda: self.copy(everything=True))
+
+    def copy(self, *, everything: bool = False) -> None:
+        chosen = sorted(index.row() for index in self.selectionModel().selectedRows())
+        rows = range(self.rowCount()) if everything or not chosen else chosen
+        columns = range(self.columnCount())
+        clipboard.copy([self._heads, *([self._text(row, c) for c in columns] for row in rows)])
+
+    def _text(self, row: int, column: int) -> str:
+        field, item = self.cellWidget(row, column), self.item(row, column)
+        if isinstance(field, QComboBox):
+            return field.currentText()
+        if isinstance(field, QLineEdit):
+            return field.text() or field.placeholderText()
+        return item.text() if item else ""
 
 
 class RawText(QPlainTextEdit):

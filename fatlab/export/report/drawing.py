@@ -31,9 +31,7 @@ def drawn(figure: Figure, subjects: Sequence[str], *, wide: bool) -> dict[str, A
     named = {series.subject for series in figure.series if series.subject}
     legend: dict[str, dict[str, Any]] = {}
     for series in figure.series:
-        shown = np.isfinite(series.x + series.y)
-        for log, values in ((figure.log_x, series.x), (figure.log_y, series.y)):
-            shown &= values > 0 if log else True
+        shown = figure.drawable(series)
         if not shown.any():
             continue
         colour, hollow = _colour(series, subjects), isinstance(series, LeftOut)

@@ -4,8 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
+from fatlab.card.choice import CURVE, fits_behind, plasticity_fits, serving, undecided
 from fatlab.card.record import Card
-from fatlab.card.simulate import plasticity_fits, serving, stated_values
+from fatlab.card.simulate import stated_values
 from fatlab.errors import InputError
 from fatlab.export.solvers.request import Request
 from fatlab.export.solvers.target import Target
@@ -56,7 +57,7 @@ def choose(card: Card, target: Target, request: Request) -> Choice:
     fits = serving(offered, request.model, request.temperature, request.condition)
     if target.every_fit and fits:
         return Choice(fits[0].model, "", fits)
-    last_resort = target.lives[1:] or ("ramberg-osgood",)
+    last_resort = target.lives[1:] or (CURVE,)
     fits = [fit for fit in fits if fit.model not in last_resort] or fits
     tables = [
         choice
@@ -76,11 +77,7 @@ def choose(card: Card, target: Target, request: Request) -> Choice:
         raise InputError(
             f"{target.title} cannot hold the {request.model} law.", f"Use {listing(target.lives)}."
         )
-    shown = "; ".join(f"{choice.model} at {choice.condition}" for choice in found or every)
-    raise InputError(
-        f"{'Several fits would serve' if found else 'No fit matches'}. The card has: {shown}.",
-        "Choose with --model, --temperature or --condition.",
-    )
+    raise undecided(bool(found), ((choice.model, choice.condition) for choice in found or every))
 
 
 def for_several(request: Request, target: Target) -> Request:
@@ -116,14 +113,6 @@ def _tables(card: Card, fits: Sequence[Fit]) -> Iterator[TemperatureTable]:
 
 def _of_table(table: TemperatureTable, fits: Sequence[Fit]) -> Choice:
     temperatures = [row.temperature for row in table.rows]
-    shared = {(name, value) for name, value in table.condition if value is not None}
-    own = [
-        fit
-        for fit in fits
-        if fit.model == table.model
-        and fit.condition.temperature in temperatures
-        and shared <= set(fit.condition)
-    ]
     label = f"{min(temperatures):g} to {max(temperatures):g} °C"
     label += f", {table.condition.label}" if table.condition.is_stated else ""
-    return Choice(table.model, label, own, table)
+    return Choice(table.model, label, fits_behind(table, fits), table)

@@ -46,6 +46,8 @@ class Entry:
     """Of a table; else empty."""
     reach: float = 0.0
     """The largest strain amplitude tested."""
+    poisson: float | None = None
+    """Where it is given for this export, in place of the material's."""
     density: float | None = None
     expansion: float | None = None
     head: Sequence[str] = ()

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from pathlib import PurePath
 
 from fatlab.card.approval import identity_of, in_words
+from fatlab.card.choice import temperature_doubts
 from fatlab.card.material import PROPERTIES, PropertyName
 from fatlab.card.record import Card
-from fatlab.card.simulate import temperature_doubts
 from fatlab.errors import InputError
 from fatlab.export import phrases
 from fatlab.export.solvers import proof
@@ -73,7 +73,7 @@ def export(card: Card, target_name: str, request: Request) -> Export:
     target = target_named(target_name)
     choice, system = choose(card, target, request), target.units(request.system)
     name = identifier(request.name or card.material.name)
-    entry = Entry(name, request.number, system, card.material, choice.fits)
+    entry = Entry(name, request.number, system, card.material, choice.fits, poisson=request.poisson)
     laws, notes, warnings = None, [], []
     if not target.lives:
         laws = laws_for(card, choice, target, request)

@@ -9,6 +9,7 @@ from fatlab.export.phrases import Cell
 from fatlab.export.views import life
 from fatlab.export.views.shapes import Figure, Listing, Series
 from fatlab.laws.catalogue import model_of
+from fatlab.laws.model import ParameterSpec
 from fatlab.laws.quantities import STRAIN, STRAIN_AMPLITUDE, STRESS, STRESS_AMPLITUDE
 from fatlab.laws.record import Fit, Parameter
 from fatlab.units import Array
@@ -75,29 +76,10 @@ def differences(first: Fit, second: Fit) -> Listing:
     if first.model != second.model:
         alike = all(model.incremental for model in models)
         shared = [name for name in shared if alike and name in ("E", "sigma_y")]
-    rows: list[list[Cell]] = []
-    for name in shared:
-        a, b, unit = (
-            first.parameters[name],
-            second.parameters[name],
-            models[0].parameter(name).shown_unit,
-        )
-        margin = margin_of_difference(a, b)
-        beyond = margin is not None and abs(a.value - b.value) > margin
-        verdict = (
-            "cannot tell" if margin is None else "differs" if beyond else "within the intervals"
-        )
-        title = f"{name} [{unit}]" if unit else name
-        rows.append(
-            [
-                title,
-                a.value,
-                b.value,
-                a.value - b.value,
-                margin,
-                "same" if a.value == b.value else verdict,
-            ]
-        )
+    rows = [
+        _difference(models[0].parameter(name), first.parameters[name], second.parameters[name])
+        for name in shared
+    ]
     errors = [fit.quality.rmse if fit.quality else None for fit in (first, second)]
     if models[0].residual == models[1].residual and errors[0] is not None and errors[1] is not None:
         rows.append(
@@ -118,6 +100,18 @@ def differences(first: Fit, second: Fit) -> Listing:
         "The margin combines the halves of the two 95 % intervals that face each other.",
         warnings,
     )
+
+
+def _difference(spec: ParameterSpec, a: Parameter, b: Parameter) -> list[Cell]:
+    gap, margin = a.value - b.value, margin_of_difference(a, b)
+    if not gap:
+        verdict = "same"
+    elif margin is None:
+        verdict = "cannot tell"
+    else:
+        verdict = "differs" if abs(gap) > margin else "within the intervals"
+    title = f"{spec.name} [{spec.shown_unit}]" if spec.unit else spec.name
+    return [title, a.value, b.value, gap, margin, verdict]
 
 
 def margin_of_difference(a: Parameter, b: Parameter) -> float | None:

@@ -1,6 +1,6 @@
 """A design check as tables and figures."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -193,13 +193,14 @@ def section(result: "Assessment", top: int = USUAL_ROWS, *, with_map: bool = Fal
         ["Load", f"{count(len(found.field), 'point')}, {count(found.field.instants, 'instant')}"],
         *(["File", f"{path.name}, SHA-256 {checksum(path)}"] for path in result.files),
     ]
+    of_fits = [f"{fit.model}: {text}" for fit in found.fits for text in fit.warnings]
     table = hot_spots(result, top)
     parts: list[str | Figure | Listing] = [
         verdict(result),
-        Listing(table.title, table.titles, table.rows, table.caption, result.warnings),
+        replace(table, warnings=result.warnings),
         *figures(result, int(result.ranking[0])).values(),
         *(map(_banded, [*maps(result).values()][:1]) if with_map else ()),
-        Listing("Basis", (), facts),
+        Listing("Basis", (), facts, warnings=of_fits),
         *result.notes,
     ]
     return Section(f"Design check: {found.title}", parts)

@@ -10,7 +10,6 @@ from fatlab.export.views.shapes import Figure, Listing, Series
 from fatlab.laws.catalogue import model_of
 from fatlab.laws.model import Plot, Quantity
 from fatlab.laws.record import Fit, Points
-from fatlab.units import Array
 
 
 class LeftOut(Series):
@@ -56,9 +55,9 @@ def _plot(fit: Fit, plot: Plot, first: bool) -> Figure:
         series += [Series(each.x, each.y, "dashed", "the law") for each in computed]
     else:
         series += [Series(*line, label="fit")] if (line := plot.line(fit)) else []
-        series += [Series(*_columns(fit.points, plot.x, plot.y), "faint")] if plot.joined else []
+        series += [Series(*life.places(fit.points, plot.x, plot.y), "faint")] if plot.joined else []
         series += _marks(fit, plot.x, plot.y)
-        series.append(LeftOut(*_columns(fit.exclusions, plot.x, plot.y), "points", "left out"))
+        series.append(LeftOut(*life.places(fit.exclusions, plot.x, plot.y), "points", "left out"))
     return Figure(plot.x.label, plot.y.label, series, caption, plot.log, plot.log)
 
 
@@ -72,10 +71,6 @@ def _marks(fit: Fit, x: Quantity, y: Quantity) -> list[Series]:
     unbroken = [p for p in fit.points if p.runout and has_runouts]
     others = [p for p in fit.points if not (p.runout and has_runouts)]
     return [
-        Series(*_columns(others, x, y), "points", "test", tone=0),
-        Series(*_columns(unbroken, x, y), "runouts", "run-out", tone=2),
+        Series(*life.places(others, x, y), "points", "test", tone=0),
+        Series(*life.places(unbroken, x, y), "runouts", "run-out", tone=2),
     ]
-
-
-def _columns(points: Sequence[Points], x: Quantity, y: Quantity) -> tuple[Array, Array]:
-    return np.array([x.shown(p)[0] for p in points]), np.array([y.shown(p)[0] for p in points])

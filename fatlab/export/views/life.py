@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from fatlab.export.phrases import Cell
-from fatlab.export.views.shapes import Figure, Listing, Series
+from fatlab.export.views.shapes import Figure, Listing, Look, Series
 from fatlab.laws.catalogue import model_of
-from fatlab.laws.model import Plot
+from fatlab.laws.model import Plot, Quantity
 from fatlab.laws.models import strain_life
 from fatlab.laws.quantities import LIFE, PREDICTED_LIFE
 from fatlab.laws.record import Fit, Points
@@ -37,30 +37,26 @@ def bands(fit: Fit) -> list[Series]:
     return series
 
 
-def _column(points: Sequence[Points], plot: Plot) -> tuple[Array, Array]:
-    x, y = (np.array([quantity.shown(p)[0] for p in points]) for quantity in (plot.x, plot.y))
-    return x, y
+def places(points: Sequence[Points], x: Quantity, y: Quantity) -> tuple[Array, Array]:
+    """Of tests that are one point each."""
+    return np.array([x.shown(p)[0] for p in points]), np.array([y.shown(p)[0] for p in points])
 
 
 def scatter(fit: Fit, plot: Plot, label: str, tone: int) -> list[Series]:
-    failed, unbroken = ([p for p in fit.points if p.runout == out] for out in (False, True))
-    return [
-        Series(
-            *_column(failed, plot), "points", label, tone=tone, names=[p.specimen for p in failed]
-        ),
-        Series(
-            *_column(unbroken, plot), "runouts", tone=tone, names=[p.specimen for p in unbroken]
-        ),
-    ]
+    def series(runout: bool, look: Look, label: str) -> Series:
+        own = [points for points in fit.points if points.runout == runout]
+        names = [points.specimen for points in own]
+        return Series(*places(own, plot.x, plot.y), look, label, tone=tone, names=names)
+
+    return [series(False, "points", label), series(True, "runouts", "")]
 
 
 def own_bands(fit: Fit) -> Figure:
     plot = band_plot(fit)
     line = plot.line(fit)
     series = [*([Series(*line)] if line else []), *bands(fit), *scatter(fit, plot, "", 0)]
-    return Figure(
-        plot.x.label, plot.y.label, series, "The life predicted in two steps.", True, True
-    )
+    caption = "The life predicted in two steps."
+    return Figure(plot.x.label, plot.y.label, series, caption, log_x=True, log_y=True)
 
 
 def guides(ends: Array) -> list[Series]:
@@ -78,14 +74,8 @@ def predictions(fits: Sequence[Fit]) -> Figure:
     lives = np.concatenate([each.x for each in series])
     ends = np.array([lives.min(), lives.max()])
     caption = "In brackets: the failures within a factor of 2."
-    return Figure(
-        "Observed life [cycles]",
-        PREDICTED_LIFE.label,
-        [*guides(ends), *series],
-        caption,
-        True,
-        True,
-    )
+    axes = "Observed life [cycles]", PREDICTED_LIFE.label
+    return Figure(*axes, [*guides(ends), *series], caption, log_x=True, log_y=True)
 
 
 def conditions(fits: Sequence[Fit]) -> Figure:
@@ -94,7 +84,7 @@ def conditions(fits: Sequence[Fit]) -> Figure:
     for tone, fit in enumerate(fits):
         series += scatter(fit, plot, fit.condition.label, tone)
         series += [Series(*line, tone=tone)] if (line := plot.line(fit)) else []
-    return Figure(plot.x.label, plot.y.label, series, "", True, True)
+    return Figure(plot.x.label, plot.y.label, series, log_x=True, log_y=True)
 
 
 def design_curves(fit: Fit) -> Listing | None:

@@ -73,10 +73,9 @@ def pooling(tests: Sequence[PoolingTest]) -> list[Listing]:
     ]
     labels = dict.fromkeys(condition.label for test in tests for condition in test.conditions)
     caption = (
-        f"One curve against a level and a slope for each of: {'; '.join(labels)}. Below p "
-        "= 0.05 they "
-        "differ. Above it no difference shows, which with few specimens does not prove "
-        "that there is none."
+        f"One curve against a level and a slope for each of: {'; '.join(labels)}. "
+        "Below p = 0.05 they differ. Above it no difference shows, which with few specimens does "
+        "not prove that there is none."
     )
     return [
         Listing(

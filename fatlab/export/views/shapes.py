@@ -4,8 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
+
 from fatlab.export.phrases import Cell
-from fatlab.units import Array
+from fatlab.units import Array, Mask
 
 # Okabe and Ito's colour-blind-safe set, with olive and violet for its yellow and black,
 # which vanish on one background or the other.
@@ -37,6 +39,13 @@ class Figure:
     caption: str = ""
     log_x: bool = False
     log_y: bool = False
+
+    def drawable(self, series: Series) -> Mask:
+        """The points that have a place on these axes."""
+        found = np.isfinite(series.x + series.y)
+        for log, values in ((self.log_x, series.x), (self.log_y, series.y)):
+            found &= values > 0 if log else True
+        return found
 
 
 @dataclass(frozen=True)

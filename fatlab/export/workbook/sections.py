@@ -1,6 +1,5 @@
 """A section as a sheet: its paragraphs, tables and charts, and below them the charts' points."""
 
-import numpy as np
 from openpyxl import Workbook
 from openpyxl.utils import get_column_letter
 
@@ -45,9 +44,7 @@ def _write_points(sheet: Sheet, figure: Figure) -> list[Trace]:
     traces: list[Trace] = []
     for series in figure.series:
         label, start = series.label or series.subject, sheet.row
-        drawable = np.isfinite(series.x + series.y)
-        for log, values in ((figure.log_x, series.x), (figure.log_y, series.y)):
-            drawable &= values > 0 if log else True
+        drawable = figure.drawable(series)
         for x, y in zip(series.x[drawable].tolist(), series.y[drawable].tolist(), strict=True):
             sheet.line([label, x, y])
         title = "" if any(trace.title == label for trace in traces) else label

@@ -6,7 +6,6 @@ import numpy as np
 
 from fatlab.errors import InputError
 from fatlab.laws.model import Model, Quantity
-from fatlab.laws.quantities import STRAIN_AMPLITUDE
 from fatlab.reduce.specimen import Specimen
 from fatlab.units import Array, Mask
 from fatlab.wording import count
@@ -17,9 +16,13 @@ LARGEST_EXPONENT = 100.0
 
 
 def value_of(specimen: Specimen, quantity: Quantity) -> float | None:
-    if quantity.name == STRAIN_AMPLITUDE.name:
-        return specimen.midlife.strain_range and specimen.midlife.strain_range / 2
-    return vars(specimen.midlife).get(quantity.name, vars(specimen).get(quantity.name))
+    cycle = vars(specimen.midlife)
+    if quantity.measure is None:
+        return cycle.get(quantity.name, vars(specimen).get(quantity.name))
+    try:
+        return quantity.measure({name: value for name, value in cycle.items() if value is not None})
+    except KeyError:
+        return None
 
 
 def columns_of(specimens: Sequence[Specimen], quantities: Sequence[Quantity]) -> dict[str, Array]:

@@ -11,7 +11,7 @@ from fatlab.fit.line import Line, fit_line, raised, unless_held
 from fatlab.fit.parts import Held, covariance_of, fitted_parameter
 from fatlab.laws.model import Model
 from fatlab.laws.power_law import log_inverse
-from fatlab.laws.quantities import LIFE
+from fatlab.laws.quantities import LIFE, PLASTIC_ENERGY, PLASTIC_STRAIN_RANGE
 from fatlab.laws.record import Covariance, Fit, Parameter
 from fatlab.reduce.specimen import Specimen
 from fatlab.units import Array, Mask
@@ -28,6 +28,8 @@ METHODS = {
         "intervals."
     ),
 }
+_PLASTIC = (PLASTIC_ENERGY, PLASTIC_STRAIN_RANGE)
+"""The levels that are only noise in an elastic loop."""
 
 
 @dataclass(frozen=True)
@@ -98,9 +100,10 @@ def unusable_runout(model: Model, specimen: Specimen) -> str | None:
 
 
 def unusable(model: Model, specimen: Specimen) -> str | None:
-    if specimen.life is not None and specimen.midlife.elastic:
+    level = model.plots[0].y
+    if specimen.life is not None and specimen.midlife.elastic and level in _PLASTIC:
         return "Its loop is elastic."
-    return unusable_runout(model, specimen) or lives.lacks(specimen, [model.plots[0].y])
+    return unusable_runout(model, specimen) or lives.lacks(specimen, [level])
 
 
 def identify(model: Model, specimens: Sequence[Specimen], held: Held) -> Fit:

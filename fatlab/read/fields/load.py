@@ -14,14 +14,17 @@ from fatlab.read.fields.history import with_history
 from fatlab.read.fields.results import read_results
 from fatlab.read.fields.steps import FORMATS
 from fatlab.read.fields.table import read_table
+from fatlab.units import Array
 from fatlab.wording import count, number
 
 _LARGEST_IN_MPA, _LEAST_IN_PA = 5e4, 1e6
+_MOST_MOVED = 0.02
+"""Share of a model's size."""
 
 
 def read_load(paths: Sequence[Path], reading: Reading, progress: Progress = no_progress) -> Field:
     with located(paths[0]):
-        field = _selected(_stored(paths, reading, progress), reading.instants)
+        field = stored = _selected(_stored(paths, reading, progress), reading.instants)
         if reading.history:
             field = with_history(field, reading.history, reading.options)
         elif reading.between:
@@ -38,8 +41,17 @@ def read_load(paths: Sequence[Path], reading: Reading, progress: Progress = no_p
             )
         elif field.instants == 1:
             still = "Each point has one instant, so its stress is constant and there is no cycle."
-            field = replace(field, warnings=(*field.warnings, still))
+            field = field.noting(warnings=[still])
+        if stored.temperature is not None and field.temperature is None:
+            field = field.noting(warnings=[_unused(stored.temperature)])
         return _in_mpa(field, is_result(paths[0]))
+
+
+def _unused(heat: Array) -> str:
+    return (
+        f"The load cases' own temperatures, up to {number(np.fmax.reduce(heat, None))} °C, are not "
+        "used. Check that the fit is for the temperature in service."
+    )
 
 
 def read_state(path: Path, reading: Reading) -> Field:
@@ -71,23 +83,41 @@ def _stored(paths: Sequence[Path], reading: Reading, progress: Progress) -> Fiel
         progress(len(tables) / len(paths), f"Reading {path.name}")
         with located(path):
             tables.append(table := read_table(path, reading))
-            like = np.array_equal(table.names, tables[0].names) and table.scale == tables[0].scale
-            if paths[1:] and not (like and table.frames == 1 and [*table.tensors] == ["stress"]):
+            is_instant = table.frames == 1 and [*table.tensors] == ["stress"]
+            if paths[1:] and not (is_instant and _alike(table, tables[0])):
                 raise InputError(
                     "Of several tables, each is one instant or load case.",
-                    "Give each one row of stress a point, for the same points and in one unit.",
+                    "Give each one row of stress a point, for the same points and depths, "
+                    "in one order and one unit.",
                 )
     if len(tables) == 1:
         return tables[0]
+    heat = [table.temperature for table in tables if table.temperature is not None]
+    if 0 < len(heat) < len(tables):
+        raise InputError("Only some of the tables have a temperature.", "Give it in all or none.")
     return replace(
         tables[0],
         tensors={"stress": Frames([frame for t in tables for frame in t.tensors["stress"]])},
         given={},
         time=None,
-        temperature=None,
+        temperature=np.hstack(heat) if heat else None,
         cases=tuple(path.stem for path in paths),
         warnings=tuple(dict.fromkeys(text for table in tables for text in table.warnings)),
     )
+
+
+def _alike(table: Field, first: Field) -> bool:
+    """Points that are merely numbered are known by their place, which may move a little."""
+    if not np.array_equal(table.names, first.names) or table.scale != first.scale:
+        return False
+    if table.depth is not None and first.depth is not None:
+        return np.allclose(table.depth, first.depth, rtol=1e-3)
+    if table.names.dtype.kind == "i" and not (
+        table.coordinates is None or first.coordinates is None
+    ):
+        moved = np.abs(table.coordinates - first.coordinates).max()
+        return bool(moved <= _MOST_MOVED * np.ptp(first.coordinates, axis=0).max())
+    return True
 
 
 def _by_numbers(path: Path) -> list[str | float]:
@@ -128,7 +158,7 @@ def _cycled(field: Field, between: tuple[float, float]) -> Field:
         )
     note = "The load case cycles between {:g} and {:g} times itself.".format(*between)
     factors = np.array(between, dtype=float)[:, None]
-    return replace(field, factors=factors, time=None, temperature=None, notes=(*field.notes, note))
+    return replace(field, factors=factors, time=None, temperature=None).noting(note)
 
 
 def _in_mpa(field: Field, is_mesh: bool) -> Field:
@@ -138,11 +168,11 @@ def _in_mpa(field: Field, is_mesh: bool) -> Field:
     peak = max(np.fmax.reduce(np.abs(field.paths(rows)), None) for rows in field.chunks())
     if peak >= _LEAST_IN_PA:
         text = "The stress states no unit. It is read as Pa, by the size of its values."
-        return replace(field, scale=1e-6, warnings=(*field.warnings, text))
+        return replace(field, scale=1e-6).noting(warnings=[text])
     if peak > _LARGEST_IN_MPA:
         raise InputError(
             f"The stress states no unit, and {number(peak)} is too large for MPa.",
             "Give --unit stress=UNIT.",
         )
     text = "The stress states no unit. It is read as MPa; --unit stress=UNIT overrules this."
-    return replace(field, scale=1.0, notes=(*field.notes, *[text] * is_mesh))
+    return replace(field, scale=1.0).noting(*[text] * is_mesh)

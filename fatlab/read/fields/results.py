@@ -20,6 +20,7 @@ from fatlab.units import Array, find_unit
 from fatlab.wording import count, listing
 
 _TEMPERATURE = re.compile(r"^(ndtemp|temperature|temp)$", re.I)
+_IN_CELSIUS = "The temperature is read as °C; --unit temperature=K overrules this."
 
 
 def read_results(paths: Sequence[Path], reading: Reading, progress: Progress) -> Field:
@@ -68,6 +69,7 @@ def read_results(paths: Sequence[Path], reading: Reading, progress: Progress) ->
         notes=(
             f"{count(len(points), 'point')} and {count(len(stress), 'step')} are read{named}.",
             *(text for text, assumed in said.values() if not assumed),
+            *([_IN_CELSIUS] if hot and "temperature" not in reading.options.units else []),
         ),
         warnings=tuple(text for text, assumed in said.values() if assumed),
     )

@@ -80,7 +80,8 @@ def _static(entry: Entry, temperature: float | None) -> Iterator[Row]:
     value = entry.material.value
     yield "Proof stress", "Rp0.2", value("proof_stress", temperature), "MPa"
     yield "Tensile strength", "Rm", value("tensile_strength", temperature), "MPa"
-    yield "Poisson's ratio", "nu", value("poisson", temperature), ""
+    poisson = value("poisson", temperature) if entry.poisson is None else entry.poisson
+    yield "Poisson's ratio", "nu", poisson, ""
 
 
 def _write(entry: Entry) -> Iterator[str]:
