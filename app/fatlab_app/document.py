@@ -104,6 +104,7 @@ class Document(QObject):
                     "Save under another name…": lambda: self.save_as(then),
                     "Overwrite it": lambda: self._write(path, then, replace=True),
                 }
+                self._session.told.emit("Not saved")
                 choose(self._window, result, choices)
                 return
             self._saved = result

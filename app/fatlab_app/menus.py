@@ -5,9 +5,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QObject
-from PySide6.QtGui import QAction, QActionGroup, QKeySequence
-from PySide6.QtWidgets import QFileDialog, QMenu, QMessageBox
+from PySide6.QtCore import QEvent, QObject
+from PySide6.QtGui import QAction, QActionGroup, QKeyEvent, QKeySequence
+from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMenu, QMessageBox
 
 from fatlab import __version__
 from fatlab.files import Progress
@@ -41,10 +41,24 @@ class Menus(QObject):
         self._view(bar.addMenu("&View"))
         self._help(bar.addMenu("&Help"))
         self._session.changed.connect(self._refresh)
+        if isinstance(application := QApplication.instance(), QApplication):
+            application.focusChanged.connect(self._on_focus)
         window.watcher.changed.connect(
             lambda text: self.actions["Watch a folder"].setChecked(bool(text))
         )
         self._refresh()
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        """A field with nothing typed in it leaves Undo and Redo to the study."""
+        if not (isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride):
+            return False
+        keys = [keys for title in ("Undo", "Redo") for keys in self.actions[title].shortcuts()]
+        idle = isinstance(watched, QLineEdit) and not watched.isModified()
+        return idle and QKeySequence(event.keyCombination()) in keys
+
+    def _on_focus(self, _: object, widget: object) -> None:
+        if isinstance(widget, QLineEdit) and widget.window() is self._window:
+            widget.installEventFilter(self)
 
     def open_folder(self) -> None:
         if folder := QFileDialog.getExistingDirectory(
@@ -122,6 +136,8 @@ class Menus(QObject):
         self._add(
             menu, "&Loops of the selected specimen", window.show_loops, "Ctrl+L", self._of_study
         )
+        show_all = functools.partial(self._session.select, "")
+        self._add(menu, "Show all specimens", show_all, "Ctrl+0", self._of_study)
         self._add(
             menu, "Go to the list of specimens", window.subjects.setFocus, "F6", self._of_study
         )
@@ -188,7 +204,11 @@ class Menus(QObject):
             watcher.stop()
             return
         start = next((str(p) for p in state.study.data.paths if p.is_dir()), "") if state else ""
-        folder = QFileDialog.getExistingDirectory(self._window, "Watch a folder", start)
+        folder = QFileDialog.getExistingDirectory(
+            self._window,
+            "Watch a folder, and add its tests to this study" if state else "Watch a folder",
+            start,
+        )
         watcher.start(Path(folder)) if folder else watcher.stop()
 
     def _self_test(self) -> None:

@@ -67,6 +67,8 @@ class Status(QStatusBar):
         self.bar, self.cancel, self.watching = QProgressBar(), QPushButton("Cancel"), markup.label()
         self.bar.setFixedWidth(200)
         self.bar.setTextVisible(False)
+        self.cancel.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.cancel.setShortcut("Esc")
         self.cancel.clicked.connect(session.cancel)
         for widget in (self.bar, self.cancel, self.watching):
             self.addPermanentWidget(widget)

@@ -118,9 +118,9 @@ class Session(QObject):
                 raise
             skipped.extend(study.skipped)
             notices = study.changed_sources(_part(progress, 0.7, 1)) if stored else []
-            return State.of(
-                Timeline(replace(study, via="window")), _part(progress, 0.7, 1)
-            ), notices
+            own = [entry.model_copy(update={"via": "window"}) for entry in study.history]
+            study = replace(study, via="window", history=study.history if stored else tuple(own))
+            return State.of(Timeline(study), _part(progress, 0.7, 1)), notices
 
         def done(result: "tuple[State | Card, list[str]]") -> None:
             self._on_opened(*result)

@@ -84,6 +84,7 @@ class Window(QMainWindow):
         return not isinstance(self.pages[name], PageOfCard)
 
     def show_page(self, name: str) -> None:
+        self.tabs.setFocus()  # else Qt hands it to the page's first field, and selects its text
         self.tabs.setCurrentIndex(list(self.pages).index(name))
 
     def show_loops(self) -> None:

@@ -49,7 +49,7 @@ class Property(Record):
     value: float
     """MPa for Rp0.2 and Rm, kg/m3 for density, 1/K for expansion, MPa·m^0.5 for the threshold."""
     temperature: float | None = None
-    """°C; null for a value that is given for every temperature."""
+    """°C. If null, a typed value holds at every temperature, and a measured one's is not known."""
     origin: Literal["measured", "typed"] = "typed"
 
 
@@ -73,7 +73,8 @@ class Material(Record):
             low, high = table[0][0] - TEMPERATURE_SPAN, table[-1][0] + TEMPERATURE_SPAN
             if low <= temperature <= high:
                 return float(np.interp(temperature, *np.transpose(table)))
-        general = [row.value for row in rows if row.temperature is None]
+        anywhere = [row for row in rows if row.origin == "typed" or temperature is None]
+        general = [row.value for row in anywhere if row.temperature is None]
         if temperature is None and len(table) == 1:
             general.append(table[0][1])
         return general[0] if general else self.poisson if name == "poisson" else None

@@ -40,6 +40,7 @@ TITLES: dict[FactName, str] = {
 }
 _WITH_WARNING = ("temperature", "modulus", "life", "runout", "midlife")
 """The facts that change a fit's numbers."""
+_FAR: dict[FactName, float] = {"life": 2.0, "modulus": 1.25}
 
 
 def overruled(
@@ -74,7 +75,15 @@ def overruled(
     warnings += [*filter(None, found.values()), *_said(specimen, amended)]
     flags = [flag for flag in specimen.flags if flag not in found]
     flags += [name for name, text in found.items() if text and name != "midlife"]
+    flags += ["far from the files"] if _is_far(specimen, facts) else []
     return amended.model_copy(update={"warnings": tuple(warnings), "flags": tuple(flags)})
+
+
+def _is_far(specimen: Specimen, facts: Mapping[FactName, Any]) -> bool:
+    """As a slip of the finger would be."""
+    own = {"life": None if specimen.runout else specimen.life, "modulus": specimen.modulus}
+    typed = ((facts.get(name), own[name], most) for name, most in _FAR.items())
+    return any(new and old and not 1 / most <= new / old <= most for new, old, most in typed)
 
 
 def _with_life(specimen: Specimen, life: float) -> dict[str, Any]:

@@ -15,7 +15,7 @@ from fatlab.study.properties import material_of
 def assemble(fitting: Fitting, options: Options, progress: Progress) -> Card:
     campaign = fitting.campaign
     comparisons: list[Comparison] = []
-    chosen: list[Fit] = []
+    chosen: list[Outcome] = []
     groups = fitting.groups(fitting.model(plasticity.BASE))
     for index, group in enumerate(groups):
         progress(0.6 * index / len(groups), "Comparing the plasticity laws")
@@ -33,11 +33,13 @@ def assemble(fitting: Fitting, options: Options, progress: Progress) -> Card:
             tables += plasticity.temperature_tables(fitting, model_of(richest))
         outcomes += own
         pooling += life.pooling_tests(fitting, model) if fits else []
+    material, doubts = material_of(fitting)
+    outcomes += doubts
     comparisons += life.compare_laws([outcome for outcome in outcomes if isinstance(outcome, Fit)])
     return Card(
         format=FORMAT,
         version=VERSION,
-        material=material_of(fitting),
+        material=material,
         procedure=_procedure(fitting, options),
         written_by=f"fatlab {__version__}",
         fits=tuple(outcome for outcome in outcomes if isinstance(outcome, Fit)),
@@ -58,12 +60,12 @@ def _procedure(fitting: Fitting, options: Options) -> str | None:
     return f"{procedure.name}, with departures from it" if departs else procedure.name
 
 
-def _outcomes(fitting: Fitting, model: Model, chosen: list[Fit]) -> list[Outcome]:
+def _outcomes(fitting: Fitting, model: Model, chosen: list[Outcome]) -> list[Outcome]:
     kept = fitting.choices.kept(model.name)
     if kept is False:
         return [NotFitted(model=model.name, reason="The analyst took it off the card.")]
     if kept or not model.only_if_chosen or not chosen:
         return fitting.outcomes(model)
     reason = "It is not the simplest plasticity law that is as good as the best."
-    own: list[Outcome] = [fit for fit in chosen if fit.model == model.name]
+    own: list[Outcome] = [outcome for outcome in chosen if outcome.model == model.name]
     return own or [NotFitted(model=model.name, reason=reason)]

@@ -84,6 +84,8 @@ def _check_amend(edit: Amend, specimen: Specimen) -> None:
     if not isinstance(value, float):
         return
     check_fact(TITLES[fact], value)
+    if fact == "life" and not (2 * value).is_integer():
+        raise InputError(f"{what} cannot be {value:g} cycles.", "Type it with no thousands mark.")
     if fact == "modulus" and not _MODULI[0] <= value <= _MODULI[1]:
         raise InputError(f"{what} cannot be {value:g} MPa.", "Give it in MPa, as 205000.")
     if fact == "midlife" and not (cycles.size and cycles[0] <= value <= cycles[-1]):

@@ -49,6 +49,14 @@ class Choices:
     def then(self, edits: Iterable[Edit]) -> "Choices":
         return Choices((*self.edits, *edits))
 
+    def unsteered(self) -> "Choices":
+        """With nothing held or bounded, not even by the procedure."""
+        procedure = self.procedure and self.procedure.model_copy(update={"held": {}})
+        kept = (edit for edit in self.edits if not isinstance(edit, OnParameter))
+        return Choices(
+            tuple(Follow(procedure=procedure) if isinstance(e, Follow) else e for e in kept)
+        )
+
     @property
     def pool(self) -> bool:
         return any(edit.pool for edit in self._of(kinds.Pool)[-1:])

@@ -3,10 +3,11 @@
 import functools
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 
 from fatlab.laws.model import Model
 from fatlab.laws.record import Candidate, Comparison, Condition, Fit, TemperatureTable
-from fatlab.study.fitting import Fitting, Group
+from fatlab.study.fitting import Fitting, Group, Outcome
 
 BASE = "armstrong-frederick"
 _AS_GOOD = 1.05
@@ -14,23 +15,29 @@ _NEGLIGIBLE = 0.002
 _MOST_BACKSTRESSES = 4
 _METHOD = (
     "RMS error in MPa on {units} left out of the fit, weighted as the fit is. The chosen law is "
-    "the simplest within 5 % of the best. Backstresses are added while each gains that much."
+    "the simplest within 5 % of the best. Backstresses are added while each gains that much. "
+    "Held values and bounds take no part."
 )
 
 
-def compare_laws(fitting: Fitting, group: Group) -> tuple[Comparison, Fit] | None:
-    """The candidates on the same tests, and the chosen one's fit."""
+def compare_laws(fitting: Fitting, group: Group) -> tuple[Comparison, Outcome] | None:
+    """The candidates on the same tests, and the chosen one's fit.
+
+    They are compared with nothing held or bounded, so that steering one law never puts another
+    on the card.
+    """
+    steered, fitting = fitting, replace(fitting, choices=fitting.choices.unsteered())
     if not isinstance(base := fitting.outcome(fitting.model(BASE), group), Fit):
         return None
     history = {"history": base.options["history"]}
     margin = _NEGLIGIBLE * base.valid_range["stress_amplitude"][1]
-    fits = [base]
+    tried = [(fitting.model(BASE), base)]
 
     def add(name: str, **options: int) -> bool:
         """Whether the law is clearly better than all so far."""
-        best = min(map(_error, fits))
-        outcome = fitting.outcome(fitting.model(name, history | options), group)
-        fits.extend([outcome] if isinstance(outcome, Fit) else [])
+        best, model = min(_error(fit) for _, fit in tried), fitting.model(name, history | options)
+        outcome = fitting.outcome(model, group)
+        tried.extend([(model, outcome)] if isinstance(outcome, Fit) else [])
         return isinstance(outcome, Fit) and _AS_GOOD * _error(outcome) + margin < best
 
     add("linear-kinematic")
@@ -38,7 +45,7 @@ def compare_laws(fitting: Fitting, group: Group) -> tuple[Comparison, Fit] | Non
     for count in range(2, _MOST_BACKSTRESSES + 1):
         if not add("chaboche", backstresses=count, voce=voce, viscous=False):
             break
-    fits.sort(key=lambda fit: len(fit.parameters))
+    fits = sorted((fit for _, fit in tried), key=lambda fit: len(fit.parameters))
     sound = [fit for fit in fits if not fit.parameters["sigma_y"].at_bound] or fits
     chosen = next(f for f in sound if _error(f) <= _AS_GOOD * min(map(_error, sound)) + margin)
     comparison = Comparison(
@@ -49,7 +56,7 @@ def compare_laws(fitting: Fitting, group: Group) -> tuple[Comparison, Fit] | Non
             units="specimens" if len(base.points) > 2 else "stretches of the tests"
         ),
     )
-    return comparison, chosen
+    return comparison, steered.outcome(next(m for m, fit in tried if fit is chosen), group)
 
 
 def _error(fit: Fit) -> float:

@@ -1,15 +1,18 @@
 """The static properties of the card: measured in tension tests, or typed."""
 
 import statistics
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from fatlab.card.material import PROPERTIES, Material, Property, PropertyName
 from fatlab.errors import InputError
 from fatlab.fit.conditions import by_condition
+from fatlab.laws.record import NotFitted
 from fatlab.read.options import check_fact
 from fatlab.study.fitting import Fitting
+from fatlab.wording import listing, number
 
 _MEASURED: tuple[PropertyName, ...] = ("proof_stress", "tensile_strength")
+_AGREE = 1.25
 
 
 def check_properties(rows: Sequence[Property]) -> None:
@@ -31,13 +34,14 @@ def check_properties(rows: Sequence[Property]) -> None:
             raise InputError("Rp0.2 is above Rm.", "Check that they are in the right columns.")
 
 
-def material_of(fitting: Fitting) -> Material:
-    """A typed value takes the place of a measured one at its temperature."""
-    choices = fitting.choices
-    rows = {(row.name, row.temperature): row for row in (*measured(fitting), *choices.properties)}
+def material_of(fitting: Fitting) -> tuple[Material, list[NotFitted]]:
+    """Also why a property is not measured. A typed value replaces one at its temperature."""
+    choices, found = fitting.choices, list(_measured(fitting))
+    measured = [row for row in found if isinstance(row, Property)]
+    rows = {(row.name, row.temperature): row for row in (*measured, *choices.properties)}
     order = sorted(rows, key=lambda key: ([*PROPERTIES].index(key[0]), key[1] or 0))
     general = rows.get(("poisson", None))
-    return Material.model_validate(
+    material = Material.model_validate(
         {
             "name": choices.material(fitting.campaign.material),
             "poisson": general and general.value,
@@ -45,16 +49,24 @@ def material_of(fitting: Fitting) -> Material:
             **choices.facts,
         }
     )
+    return material, [row for row in found if isinstance(row, NotFitted)]
 
 
-def measured(fitting: Fitting) -> list[Property]:
-    """The mean of the tension tests at each temperature that are not excluded."""
+def _measured(fitting: Fitting) -> Iterator[Property | NotFitted]:
+    """The mean of the tension tests at each temperature that are not excluded, if they agree."""
     pulled = [s for s in fitting.specimens if s.tensile_strength and s.name not in fitting.excluded]
-    return [
-        Property(
-            name=name, value=statistics.fmean(values), temperature=at.temperature, origin="measured"
-        )
-        for at, tests in by_condition(pulled, ["temperature"], fitting.choices.tolerances).items()
-        for name in _MEASURED
-        if (values := [value for test in tests if (value := getattr(test, name))])
-    ]
+    for at, tests in by_condition(pulled, ["temperature"], fitting.choices.tolerances).items():
+        for name in _MEASURED:
+            if not (values := [value for test in tests if (value := getattr(test, name))]):
+                continue
+            if max(values) <= _AGREE * min(values):
+                mean = statistics.fmean(values)
+                yield Property(name=name, value=mean, temperature=at.temperature, origin="measured")
+                continue
+            reason = (
+                f"{PROPERTIES[name].title} runs from {number(min(values))} to "
+                f"{number(max(values))} "
+                f"MPa in {listing((test.name for test in tests), most=6)}, too far apart for one "
+                "material. Exclude the tests that do not belong, or type the value."
+            )
+            yield NotFitted(model="static properties", condition=at, reason=reason)

@@ -259,14 +259,20 @@ class Study:
         )
 
     def read_again(self, added: Sequence[Path], options: Options, progress: Progress) -> "Study":
-        """With the files as they are now, and with `added` ones. Every choice is kept."""
+        """With the files as they are now, and with `added` ones. Every choice is kept, but
+        for a life set by hand once life is counted to another end.
+        """
         data = self.data.again(added, options, progress)
         how = (
             f"Add {listing([path.name for path in added], most=3)}"
             if added
             else "Read the files again"
         )
-        return self._on(data, f"{how} ({data.news(self.data) or 'no test has changed'})")
+        study = self._on(data, f"{how} ({data.news(self.data) or 'no test has changed'})")
+        if (options.life_to == "initiation") == (self.data.options.life_to == "initiation"):
+            return study
+        stale = [s.name for s in study.specimens if "life" in s.set_by_hand]
+        return study.edited(*(edits.Amend(name=name, fact="life", value=None) for name in stale))
 
     def watching(self, data: Sources) -> "Study":
         """The same study unless a test has changed. One that goes on growing is recorded once."""

@@ -5,6 +5,7 @@ from fatlab.reduce.specimen import Specimen, Subject
 GOOD, CHECK, LEFT_OUT = "Good", "Check", "Left out"
 _FLAGS = {
     "amplitude": "amplitude off target",
+    "far from the files": "a value set by hand is far from the files'",
     "slip": "extensometer slip",
     "clipped": "signal clipped",
     "sign": "signs may be reversed",

@@ -209,3 +209,15 @@ def test_f1_explains_the_model_in_view_and_every_page_of_the_manual_opens(on_exa
     for row in range(manual.contents.count()):
         manual.contents.setCurrentRow(row)
         assert len(manual.text.toPlainText()) > 1000
+
+
+def test_the_undo_key_works_from_the_field_that_was_just_typed_in(user, campaign, qtbot):
+    user.drop(campaign)
+    before, entry = user.fit("energy"), user.page("Life").panel.parameters.rows[1].entry
+    user.window.activateWindow()
+    entry.setFocus()
+    qtbot.waitUntil(entry.hasFocus)
+    user.type(entry, "-0.5")
+    qtbot.keyClick(entry, Qt.Key.Key_Z, Qt.KeyboardModifier.ControlModifier)
+    user.wait()
+    assert user.fit("energy") == before

@@ -256,12 +256,16 @@ def test_a_procedure_widens_what_counts_as_one_temperature(lives):
     assert (len(lives.fit("energy")), len(wide.fit("energy"))) == (2, 1)
 
 
-def test_static_properties_are_marked_as_measured_or_typed(config, campaign):
-    for name, strength in (("R1", 600), ("R2", 620)):
+def write_tension_tests(folder, **strengths):
+    for name, strength in strengths.items():
         stress = np.linspace(0, strength, 3000)
-        strain = stress / 200e3 + 0.002 * (stress / 400) ** 10
+        strain = stress / 200e3 + 0.002 * (1.5 * stress / strength) ** 10
         columns = {"strain [mm/mm]": [*strain, strain[-1] + 0.01], "stress [MPa]": [*stress, 500]}
-        (campaign / f"{name}.csv").write_text(synthetic.csv(columns))
+        (folder / f"{name}.csv").write_text(synthetic.csv(columns))
+
+
+def test_static_properties_are_marked_as_measured_or_typed(config, campaign):
+    write_tension_tests(campaign, R1=600, R2=620)
     save_lab_defaults({"lab": "Lab 2", "batch": "not remembered"})
     typed = [
         Property(name="poisson", value=0.3),
@@ -285,3 +289,38 @@ def test_each_test_has_a_verdict(steel, write):
     study = Study.open(write("A.csv", synthetic.recording()))
     assert verdict(study.specimens[0], None) == ("Check", "life unconfirmed")
     assert verdict(study.overrule("A", runout=True).specimens[0], None) == ("Good", "")
+
+
+def test_steering_one_law_puts_no_other_on_the_card(steel):
+    spoilt = steel.hold("armstrong-frederick", {"C": 90000}).bound(
+        "armstrong-frederick", "gamma", None, 200
+    )
+    assert [fit.model for fit in spoilt.card().fits] == [fit.model for fit in steel.card().fits]
+
+
+def test_a_slip_of_the_finger_is_refused_or_flagged(steel):
+    with pytest.raises(InputError, match="thousands"):
+        steel.overrule("S05", life=6.685)
+    for slip in ({"life": 668}, {"modulus": 19800}):
+        assert verdict(steel.overrule("S05", **slip).specimens[4], None)[0] == "Check"
+    assert verdict(steel.overrule("S05", life=6500).specimens[4], None)[0] == "Good"
+
+
+def test_a_life_set_by_hand_does_not_outlast_its_meaning(campaign):
+    (campaign / "sheet.csv").write_text(
+        "specimen,cycles to failure,cycles to initiation\nA1,9000,8000\n"
+    )
+    study = Study.open(campaign).overrule("A1", life=9100)
+    assert (
+        study.follow(Procedure(name="P", life_to="initiation"), no_progress).specimens[0].life
+        == 8000
+    )
+
+
+def test_tension_tests_that_disagree_or_state_no_temperature_give_no_general_value(campaign):
+    write_tension_tests(campaign, R1=600, R2=900)
+    study = Study.open(campaign)
+    assert study.card().material.value("tensile_strength") is None
+    assert "Rm runs from 600.0 to 900.0 MPa in R1 and R2" in study.card().not_fitted[-1].reason
+    material = study.exclude("R2").card().material
+    assert [material.value("tensile_strength", at) for at in (None, 850)] == [approx(600), None]

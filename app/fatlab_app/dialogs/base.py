@@ -37,6 +37,12 @@ class EditDialog(QDialog):
         layout.addWidget(self.problem)
         layout.addWidget(self.buttons)
 
+    def open(self) -> None:
+        """With the focus in the first field, and not on the buttons, which were made before it."""
+        super().open()
+        self.buttons.button(QDialogButtonBox.StandardButton.Cancel).setFocus()
+        self.focusNextChild()
+
     def change(self) -> Change:
         """From what the widgets hold. Raises InputError for what is mistyped."""
         raise NotImplementedError

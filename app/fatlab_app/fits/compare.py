@@ -1,5 +1,6 @@
 """The fit in view beside a pinned one, or beside one from another card."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -16,9 +17,10 @@ from PySide6.QtWidgets import (
 
 import fatlab
 from fatlab.export.views import comparison
+from fatlab.export.views.shapes import Listing
 from fatlab.laws.catalogue import all_models, model_of
 from fatlab.laws.record import Fit
-from fatlab_app import markup, theme
+from fatlab_app import markup, settings, theme
 from fatlab_app.fits.figure import FigureView
 from fatlab_app.session import Session, State
 from fatlab_app.tables import Listings
@@ -114,7 +116,7 @@ class Compare(QWidget):
             own = first.fit if first else fit
             figure = comparison.overlay((self.first.currentText(), own), (pin.label, pin.fit))
             self.figure.draw(figure, theme.marks(state.study), self._session.selection)
-            self.table.show_listings([comparison.differences(own, pin.fit)], "")
+            self.table.show_listings([_on_display(comparison.differences(own, pin.fit))], "")
 
     def _open_card(self) -> None:
         from fatlab.study.pins import pins_of
@@ -141,3 +143,14 @@ class Compare(QWidget):
 
         edit = Unpin(label=self.second.currentText())
         self._session.edit(lambda study: study.edited(edit))
+
+
+def _on_display(listing: Listing) -> Listing:
+    """Here each row has a unit of its own."""
+    rows = []
+    for title, *cells in listing.rows:
+        factor, shown = settings.label_on_display(str(title))
+        rows.append(
+            [shown, *(cell * factor if isinstance(cell, float) else cell for cell in cells)]
+        )
+    return replace(listing, rows=rows)
