@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 import numpy as np
-from scipy import special
 
 from fatlab.assess import layer
 from fatlab.assess.choice import LAWS, Choice, label
@@ -11,6 +10,7 @@ from fatlab.assess.chunks import Columns, in_chunks
 from fatlab.assess.request import LAYER, ON_CARD
 from fatlab.assess.result import Column, Findings, Sketch, where
 from fatlab.files import Progress
+from fatlab.fit.parts import student
 from fatlab.laws import criteria, stress_path, tensors
 from fatlab.laws.catalogue import model_named
 from fatlab.laws.model import Quantity
@@ -155,8 +155,8 @@ def _usage_interval(fit: Fit, shear: Array, pressure: Array) -> tuple[Array, Arr
     a, b = fit.parameters["a"], fit.parameters["b"]
     covers = " It is that of the median line: it covers neither scatter nor the load's error."
     if fit.covariance and fit.covariance.names == ("a", "b") and fit.degrees_of_freedom:
-        student = special.stdtrit(fit.degrees_of_freedom, 0.975)
-        (aa, ab), (_, bb) = student**2 * np.array(fit.covariance.matrix)
+        factor = student(fit.degrees_of_freedom)
+        (aa, ab), (_, bb) = factor**2 * np.array(fit.covariance.matrix)
         if (lead := b.value**2 - bb) > 0:
             side = shear + a.value * pressure
             middle = side * b.value - pressure * ab

@@ -115,14 +115,12 @@ def _doubts(
     quantity = level if level.name in spans else LIFE
     if quantity.name in spans:
         values = life if quantity is LIFE else _level(fit, measures)[0] + fit.values.get("W0", 0)
-        under, over = (
-            values < 0.999 * spans[quantity.name][0],
-            values > 1.001 * spans[quantity.name][1],
-        )
+        least, most = spans[quantity.name]
+        under, over = values < 0.999 * least, values > 1.001 * most
         severe, mild = (under, over) if quantity is LIFE else (over, under)
         # A mild load matters only where it decides the life.
         if (outside := np.isfinite(life) & (severe | (mild & worst))).any():
-            low, high = (number(quantity.scale * end, digits=3) for end in spans[quantity.name])
+            low, high = (number(quantity.scale * end, digits=3) for end in (least, most))
             yield (
                 f"{quantity.title} is outside the valid range of the {fit.model} fit, {low} to "
                 f"{high} {quantity.shown_unit}, at {where(field, outside, rows)}. "

@@ -1,6 +1,6 @@
 """Loads that are typed and not read, and the residual stress that adds to any load."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -14,6 +14,7 @@ from fatlab.read.columns import STRESS_TENSOR
 from fatlab.read.fields.field import Field, Frames, Kind, Reading
 from fatlab.read.fields.load import is_result, read_state
 from fatlab.units import Array
+from fatlab.wording import number
 
 _LARGEST = {"stress": 1e5, "strain": 0.2}
 
@@ -69,7 +70,8 @@ def with_residual(field: Field, residual: Mapping[str, float] | Path, reading: R
         state = read_state(residual, own)
         with located(residual):
             stress = _matched(field, state)
-        field = field.noting(warnings=(f"{residual.name}: {text}" for text in state.warnings))
+        doubts = (*state.warnings, *_too_shallow(field, state))
+        field = field.noting(warnings=(f"{residual.name}: {text}" for text in doubts))
         return replace(field, residual=stress).noting(f"{residual.name} adds a residual stress.")
     tensor = np.array([residual.get(name, 0.0) for name in STRESS_TENSOR], dtype=float)
     if residual.keys() - {*STRESS_TENSOR} or not np.all(np.abs(tensor) < _LARGEST["stress"]):
@@ -78,6 +80,17 @@ def with_residual(field: Field, residual: Mapping[str, float] | Path, reading: R
     said = ", ".join(f"{name} = {value:g}" for name, value in residual.items())
     everywhere = replace(field, residual=np.broadcast_to(tensor, (len(field), 6)))
     return everywhere.noting(f"A residual stress is added at every point: {said} MPa.")
+
+
+def _too_shallow(field: Field, state: Field) -> Iterator[str]:
+    if field.depth is None or state.depth is None:
+        return
+    last = min((rows.stop - 1 for rows in state.profiles()), key=state.depth.__getitem__)
+    if state.depth[last] < 0.999 * field.depth.max() and state.path(last).any():
+        yield (
+            f"It ends at {number(state.depth[last])} mm, and its last stress is taken to hold at "
+            "every greater depth. Add a row where it has faded."
+        )
 
 
 def _matched(field: Field, state: Field) -> Array:

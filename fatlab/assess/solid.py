@@ -102,11 +102,8 @@ class Solid:
                     at, outside = _natural(block.element, corners[boxed], places[rows])
                     better, width = outside < best[rows], cells.shape[1]
                     rows = rows[better]
-                    best[rows], shares[rows], nodes[rows, :width] = (
-                        outside[better],
-                        0,
-                        cells[better],
-                    )
+                    best[rows], nodes[rows, :width] = outside[better], cells[better]
+                    shares[rows] = 0
                     shares[rows, :width] = block.element.shapes(at[better])
             tried = most
         where = (np.repeat(np.arange(len(places)), widest), nodes.ravel())
@@ -139,10 +136,8 @@ def _solved(matrices: Array, sides: Array) -> Array:
 
 def _natural(shape: Element, nodes: Array, places: Array) -> tuple[Array, Array]:
     """Each place's natural coordinates in its element, by Newton, and how far outside it lies."""
-    at, size = (
-        np.tile(shape.nodes.mean(axis=0), (len(places), 1)),
-        np.ptp(nodes, axis=1).max(axis=1),
-    )
+    at = np.tile(shape.nodes.mean(axis=0), (len(places), 1))
+    size = np.ptp(nodes, axis=1).max(axis=1)
     for step in range(_NEWTON_STEPS + 1):
         missed = places - np.einsum("pn,pnk->pk", shape.shapes(at), nodes)
         error = np.abs(missed).max(axis=1) / size

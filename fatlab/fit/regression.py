@@ -80,9 +80,8 @@ def solve(design: Array, y: Array, censored: Mask | None = None) -> Estimate:
     information[:-1, -1] = information[-1, :-1] = design.T @ cross
     information[-1, -1] = z @ cross if sigma > _EXACT else 2 * count
     scale = np.sqrt(np.abs(np.diag(information))) + 1e-150
-    spread = np.linalg.pinv(information / np.outer(scale, scale), rcond=1e-13) / np.outer(
-        scale, scale
-    )
+    sizes = np.outer(scale, scale)
+    spread = np.linalg.pinv(information / sizes, rcond=1e-13) / sizes
     likelihood = _log_likelihood(z, exact) - count * np.log(max(sigma, _EXACT) * np.sqrt(2 * np.pi))
     return Estimate(values.astype(float), sigma, count, count - int(rank), spread, likelihood)
 

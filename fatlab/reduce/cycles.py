@@ -181,11 +181,8 @@ def _pieces(
         if a.size and (agree := np.abs(x[a] - x[b - 1]) < 0.05 * np.ptp(x)).any():
             a, b = a[agree], b[agree]
             if (loops := np.flatnonzero(_are_closed(x, y, a, b)[0])).size:
-                start[i], stop[i], closed[i] = (
-                    start[i] + a[loops[-1]],
-                    start[i] + b[loops[-1]],
-                    True,
-                )
+                start[i], stop[i] = start[i] + a[loops[-1]], start[i] + b[loops[-1]]
+                closed[i] = True
     return Pieces(cycle, start, stop, closed)
 
 

@@ -193,9 +193,8 @@ def _fall(of: str, reference: str, criterion: float, cycles: Array, signal: Arra
     width = 1 if not dense else 3 if scatter < 0.01 else 5
     smooth = running_median(signal, width)
     end = cycles[-1]
-    for _ in range(
-        3 if reference == _TREND else 8
-    ):  # the stable part is a share of the life, which is not yet known
+    # The stable part is a share of the life, which is not yet known.
+    for _ in range(3 if reference == _TREND else 8):
         if reference == _TREND:
             trend, settled = _trend(cycles, signal, end)
         else:
@@ -203,15 +202,8 @@ def _fall(of: str, reference: str, criterion: float, cycles: Array, signal: Arra
             trend, settled = np.full(cycles.size, smooth[at]), cycles[at]
         share = np.where((cycles > settled) & (trend > 0), 1 - smooth / np.maximum(trend, 1e-30), 0)
         last = float(1 - signal[-1] / trend[-1]) if trend[-1] > 0 else 0.0
-        fall = _Fall(
-            of,
-            reference,
-            criterion,
-            cycles,
-            share,
-            last,
-            scatter / np.sqrt(width) if dense else 0.0,
-        )
+        smooth_noise = scatter / np.sqrt(width) if dense else 0.0
+        fall = _Fall(of, reference, criterion, cycles, share, last, smooth_noise)
         if (row := fall.crossing) is None or cycles[row] == end:
             break
         end = cycles[row]

@@ -10,6 +10,7 @@ import numpy as np
 from fatlab.errors import InputError
 from fatlab.read.content import Fact, Recording
 from fatlab.read.options import Options
+from fatlab.reduce.behaviour import ranges
 from fatlab.reduce.history import merged, mirrored
 from fatlab.reduce.join import File, is_part
 from fatlab.reduce.life import find_life
@@ -148,10 +149,7 @@ def _check_seams(cut: Cycles, names: str, name: str) -> None:
         if not 0 < row < history.cycle.size:
             raise _several(f"{names} have no cycle numbers that join them", name)
         before = History(history.cycle[:row], history.stress_max[:row], history.stress_min[:row])
-        stress, strain = (
-            history.stress_max - history.stress_min,
-            history.strain_max - history.strain_min,
-        )
+        stress, strain = ranges(history)
         span = strain if np.isfinite(strain).all() else stress
         level, after = np.median(span[row // 2 : row]), np.median(span[row : 2 * row])
         if abs(after - level) > 0.1 * level or not find_life(before).runout:

@@ -109,3 +109,13 @@ def test_a_coarse_mesh_is_warned_of_and_loose_points_are_refused(tmp_path, write
     assert "Refine" in " ".join(assess_load(steel(), file, layer=0.1, **REVERSED).warnings)
     with pytest.raises(InputError, match="no depth"):
         assess_load(steel(), write("one.csv", "sxx,sxy\n100,0\n"), layer=0.1, **REVERSED)
+
+
+def test_a_residual_profile_that_ends_early_is_warned_of(write):
+    load = write("load.csv", table(depth__mm=[0, 0, 1, 1], time=[0, 1] * 2, sxx=[-100, 100] * 2))
+
+    def doubts(last):
+        peened = write("peened.csv", table(depth__mm=[0, 0.05], sxx=[-600, last]))
+        return assess_load(steel(), load, criterion="dang-van", residual=peened, layer=0.2).warnings
+
+    assert "ends at 0.05000 mm" in "".join(doubts(-500)) and not doubts(0)

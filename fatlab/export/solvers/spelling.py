@@ -34,9 +34,8 @@ def fitted(value: float, width: int) -> str:
     texts += [f"{value:#.0f}"]
     texts += [re.sub(r"e\+?(-?)0?", r"e\1", f"{value:.{places}e}") for places in range(1, width)]
     fitting = (text for text in texts if len(text) <= width)
-    return min(fitting, key=lambda text: (abs(float(text) - value), "e" in text, len(text))).rjust(
-        width
-    )
+    best = min(fitting, key=lambda text: (abs(float(text) - value), "e" in text, len(text)))
+    return best.rjust(width)
 
 
 def batches(items: Sequence[T], size: int) -> list[Sequence[T]]:

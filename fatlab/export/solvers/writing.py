@@ -118,9 +118,8 @@ def _described(choice: Choice) -> Iterator[str]:
             yield f"Law: {phrases.heading(fit)}"
             yield f"Equation: {fit.equation or model_of(fit).equation}"
             yield phrases.standing(fit)
-        if fit.points and (
-            by_hand := [n for n, p in fit.parameters.items() if p.origin == "manual"]
-        ):
+        by_hand = [name for name, p in fit.parameters.items() if p.origin == "manual"]
+        if fit.points and by_hand:
             yield f"Set by hand: {listing(by_hand)}."
     yield f"Source: {_source(choice.fits)}"
 

@@ -27,9 +27,8 @@ def outliers(design: Array, residual: Array, runout: Mask) -> Mask:
     others = (failures.scatter**2 * freedom - off**2 / room) / (freedom - 1)
     variance = np.where(runout, failures.scatter**2, others).clip(_LEAST_SCATTER**2)
     t = off / np.sqrt(variance * np.where(runout, 1 + leverage, room))
-    return np.where(runout, t, np.abs(t)) > special.stdtrit(
-        freedom - 1, 1 - SIGNIFICANCE / 2 / t.size
-    )
+    critical = special.stdtrit(freedom - 1, 1 - SIGNIFICANCE / 2 / t.size)
+    return np.where(runout, t, np.abs(t)) > critical
 
 
 def lack_of_fit(
@@ -39,9 +38,8 @@ def lack_of_fit(
     ranges = np.array([specimen.midlife.strain_range for specimen in specimens], dtype=float)
     groups = lives.level_numbers(ranges if np.all(ranges > 0) else level)
     if all(specimen.level for specimen in specimens):
-        groups = np.unique([str(specimen.level) for specimen in specimens], return_inverse=True)[
-            1
-        ].astype(float)
+        levels = [str(specimen.level) for specimen in specimens]
+        groups = np.unique(levels, return_inverse=True)[1].astype(float)
     kept = ~np.isin(groups, groups[lives.runouts(specimens)])
     _, member, sizes = np.unique(groups[kept], return_inverse=True, return_counts=True)
     between, within = sizes.size - design.shape[1], member.size - sizes.size
@@ -69,10 +67,8 @@ def pooling(
         return None
     x = np.log10([level.shown(p)[0] for p in points])
     residual = np.array([model.residual.shown(p)[0] for p in points])
-    runout, line = (
-        np.array([p.runout for p in points]),
-        np.column_stack([np.ones(x.size), x - x.mean()]),
-    )
+    runout = np.array([p.runout for p in points])
+    line = np.column_stack([np.ones(x.size), x - x.mean()])
     members = [np.array([p.specimen in names for p in points]) for names in conditions.values()]
     one = solve(line, residual, runout)
     apart = solve(np.hstack([line * member[:, None] for member in members]), residual, runout)

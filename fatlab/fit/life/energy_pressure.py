@@ -36,10 +36,8 @@ def identify(model: Model, specimens: Sequence[Specimen], held: Held) -> Fit:
         raise InputError("With that alpha a specimen has no positive energy.", "Hold it nearer 0.")
     data = shifted.Shifted(energy, pressure, np.log10(life), runout, ("c", "beta", "alpha"), held)
     found = shifted.fit_shifted(model, data, *_bounds(energy, pressure))
-    alpha, level = (
-        found.parameters["alpha"],
-        corrected_energy(energy, pressure, found.parameters["alpha"].value),
-    )
+    alpha = found.parameters["alpha"]
+    level = corrected_energy(energy, pressure, alpha.value)
     warnings = []
     if found.B > 0 or alpha.value < 0:
         warnings.append(
@@ -86,6 +84,5 @@ def _bounds(energy: Array, pressure: Array) -> tuple[float, float]:
     """Every level stays positive, and the pressure's term within 20 times the usual energy."""
     reach = 20 * np.median(energy) / (np.abs(pressure).max() or 1)
     zeros = -0.99 * energy[pressure != 0] / pressure[pressure != 0]
-    return float(np.max(zeros[zeros < 0], initial=-reach)), float(
-        np.min(zeros[zeros > 0], initial=reach)
-    )
+    low, high = zeros[zeros < 0].max(initial=-reach), zeros[zeros > 0].min(initial=reach)
+    return float(low), float(high)

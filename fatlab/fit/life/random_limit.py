@@ -200,9 +200,9 @@ def _curves(
         at = np.nan_to_num(found, nan=top[0])
         rise = np.maximum((excess(at + _STEP) - excess(at - _STEP)) / (2 * _STEP), 1e-12)
         moves = _slopes(lambda point: excess(at, point), u, free) / rise[:, None]
-        return found, np.sqrt(
-            np.einsum("ij,jk,ik->i", moves, covariance, moves)
-        ) if covariance is not None else found
+        if covariance is None:
+            return found, np.full(grid.size, np.nan)
+        return found, np.sqrt(np.einsum("ij,jk,ik->i", moves, covariance, moves))
 
     median, error = strength(0.5)
     yield parts.curve("median", 10**grid, 10**median)

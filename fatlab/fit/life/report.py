@@ -9,6 +9,7 @@ from fatlab.fit import parts
 from fatlab.fit.life import bands, checks, lives
 from fatlab.fit.regression import solve
 from fatlab.laws.model import Model
+from fatlab.laws.power_law import LACK_OF_FIT
 from fatlab.laws.quantities import LIFE, LIFE_RESIDUAL, PREDICTED_LIFE
 from fatlab.laws.record import Curve, Fit, Quality
 from fatlab.reduce.specimen import Specimen
@@ -62,13 +63,8 @@ def complete(
     flagged = checks.outliers(tests.design, residual, runout)
     misfit = checks.lack_of_fit(specimens, level, tests.design, residual)
     shown = {**columns, PREDICTED_LIFE.name: cycles(tests.log_life), LIFE_RESIDUAL.name: residual}
-    derived = dict(
-        zip(
-            ("lack_of_fit_F", "lack_of_fit_p"),
-            map(parts.fitted_parameter, misfit or ()),
-            strict=False,
-        )
-    )
+    results = zip(LACK_OF_FIT, misfit or (), strict=False)
+    derived = {spec.name: parts.fitted_parameter(value) for spec, value in results}
     warnings = [
         *_doubts(specimens, flagged, misfit, estimate.degrees_of_freedom),
         *([] if models_mean_stress else _mean_stresses(specimens)),
@@ -161,9 +157,7 @@ def extended(curves: Sequence[Curve], name: str, life: float, level: float) -> t
                 if level > y[0]
                 else x[0] * (level / y[0]) ** slope
             )
-            x, y = (
-                np.append([max(life, knee), knee], x[y > level]),
-                np.append([level, level], y[y > level]),
-            )
+            x = np.append([max(life, knee), knee], x[y > level])
+            y = np.append([level, level], y[y > level])
         changed.append(parts.curve(curve.name, x, y))
     return tuple(changed)

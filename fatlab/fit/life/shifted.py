@@ -40,10 +40,8 @@ class Shifted:
         coefficient, exponent = (self.held.get(name) for name in self.names[:2])
         pivot = np.log10(coefficient) if coefficient else x[~self.runout].mean()
         terms = np.column_stack([np.ones(x.size), x - pivot])
-        free, values = (
-            np.array([not coefficient, not exponent]),
-            np.array([0, 1 / exponent if exponent else 0.0]),
-        )
+        free = np.array([not coefficient, not exponent])
+        values = np.array([0, 1 / exponent if exponent else 0.0])
         estimate = solve(terms[:, free], self.log_life - terms @ values, self.runout)
         values[free] += estimate.values
         return estimate, float(values[0] - values[1] * pivot), float(values[1])

@@ -49,10 +49,8 @@ def _line(model: Model, specimens: Sequence[Specimen], held: parts.Held) -> Fit:
     columns, runout = lives.columns_of(specimens, model.ranges), lives.runouts(specimens)
     life, stress = columns.values()
     lives.check_levels(model, specimens, stress, needed=1 if held else 2)
-    free, values = (
-        np.array([n not in held for n in "AB"]),
-        np.array([held.get(n, 0.0) for n in "AB"]),
-    )
+    free = np.array([name not in held for name in "AB"])
+    values = np.array([held.get(name, 0.0) for name in "AB"])
     terms = report.straight(stress, stress).design
     estimate = solve(terms[:, free], np.log10(life) - terms @ values, runout)
     if (covariance := estimate.covariance) is None:

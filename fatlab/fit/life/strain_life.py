@@ -52,10 +52,8 @@ def identify(model: Model, specimens: Sequence[Specimen], held: parts.Held) -> F
     columns = lives.columns_of(specimens, (LIFE, STRAIN_AMPLITUDE, STRESS_AMPLITUDE))
     (life, strain, stress), runout = columns.values(), lives.runouts(specimens)
     plastic = np.array([plastic_amplitude(specimen) for specimen in specimens], dtype=float)
-    mean, rule = (
-        np.array([lives.mean_stress(s) for s in specimens]),
-        str(model.settings["mean_stress"]),
-    )
+    mean = np.array([lives.mean_stress(specimen) for specimen in specimens])
+    rule = str(model.settings["mean_stress"])
     least = float(model.settings["least_plastic_strain"])
     flows = plastic > least
     lives.check_levels(model, specimens, strain, needed=2)
@@ -81,9 +79,8 @@ def identify(model: Model, specimens: Sequence[Specimen], held: parts.Held) -> F
             "Check the lives, or use manson or energy.",
         )
     modulus = _modulus(specimens, stress, strain - plastic)
-    values = {name: parameter.value for name, parameter in parameters.items()} | {
-        "E": modulus.value
-    }
+    values = {name: parameter.value for name, parameter in parameters.items()}
+    values["E"] = modulus.value
     derived = {"E": modulus} | _derived(values, plastic[flows], stress[flows])
     draft = Fit(
         model=model.name,

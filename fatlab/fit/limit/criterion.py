@@ -163,9 +163,8 @@ def _covariance(
         return covariance, line.degrees_of_freedom
     own = np.array([max(getattr(limit, "degrees_of_freedom", 1), 1) for limit in limits])
     weights = solver[0 if free[0] else 1] ** 2 + 1e-30
-    doubt = np.sum((weights * variances) ** 2 / own) + (weights.sum() * excess) ** 2 / max(
-        line.degrees_of_freedom, 1
-    )
+    doubt = np.sum((weights * variances) ** 2 / own)
+    doubt += (weights.sum() * excess) ** 2 / max(line.degrees_of_freedom, 1)
     return covariance, max(round((weights @ (variances + excess)) ** 2 / doubt), 1)
 
 

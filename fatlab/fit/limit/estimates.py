@@ -42,10 +42,8 @@ def estimate_limits(specimens: Sequence[Specimen], life: float) -> list[Estimate
 
 def _estimate(name: str, specimens: Sequence[Specimen], life: float) -> Estimated:
     loads = [specimen.load or Load() for specimen in specimens]
-    level, failed = (
-        np.array([amplitude_of(load) for load in loads]),
-        np.array([not s.runout for s in specimens]),
-    )
+    level = np.array([amplitude_of(load) for load in loads])
+    failed = np.array([not specimen.runout for specimen in specimens])
     problem, warnings = None, [text for specimen in specimens for text in specimen.warnings]
     try:
         cycles = np.array([specimen.life for specimen in specimens], dtype=float)

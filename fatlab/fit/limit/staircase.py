@@ -103,15 +103,9 @@ def _advice(level: Array, failed: Mask, unit: str) -> str:
         and (gap := level[failed].min() - level[~failed].max()) > 0
     ):
         return f"Test next at {level[failed].min() - gap / 2:g} {unit}, with half the step."
-    following = next_level(level, failed)
-    where = (
-        f"at {following:g} {unit}"
-        if following
-        else "a step lower"
-        if failed[-1]
-        else "a step higher"
-    )
-    return f"Go on with the series: test next {where}."
+    if following := next_level(level, failed):
+        return f"Go on with the series: test next at {following:g} {unit}."
+    return f"Go on with the series: test next a step {'lower' if failed[-1] else 'higher'}."
 
 
 def identify(model: Model, specimens: Sequence[Specimen], held: parts.Held) -> Fit:

@@ -116,23 +116,11 @@ class Search:
             curvature = gram[:-1, :-1] + 1e-6 * np.diag(np.diag(gram)[:-1] + 1e-12)
             step = np.linalg.solve(curvature, gram[:-1, -1])
             own = self.space.at(others)
-            moved = [
-                _with(
-                    start,
-                    dict(
-                        zip(
-                            others,
-                            np.clip(
-                                start[others] + share * step * own.stretch(start[others]),
-                                own.low,
-                                own.high,
-                            ),
-                            strict=True,
-                        )
-                    ),
-                )
-                for share in (1, 0.3)
-            ]
+            moved = []
+            for share in (1, 0.3):
+                values = start[others] + share * step * own.stretch(start[others])
+                inside = np.clip(values, own.low, own.high)
+                moved.append(_with(start, dict(zip(others, inside, strict=True))))
             useful = amplitude not in others or amplitude == Q or step[others.index(amplitude)] > 0
             trials.append((step @ gram[:-1, -1] * useful, [start, *moved]))
         gains = np.array([-1, *(gain for gain, _ in trials), -1])
