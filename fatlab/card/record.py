@@ -45,4 +45,6 @@ class Card(Record):
     temperature_tables: tuple[TemperatureTable, ...] = ()
     specimens: tuple[Result, ...] = ()
     limits: tuple[Limit, ...] = ()
+    excluded: dict[str, str] = Field(default_factory=dict)
+    """The reason for each specimen or limit that is left out of every fit."""
     skipped: tuple[Skipped, ...] = ()

@@ -130,6 +130,3 @@ def _number(text: str) -> float:
         return float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
     except ValueError:
         raise InputError(f"'{text}' is not a number.", "Write it as 0.25 or -1.5e2.") from None
-
-
-COMMANDS: tuple[Callable[..., None], ...] = (assess,)

@@ -2,7 +2,6 @@
 
 import io
 import sys
-from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated
 
@@ -103,6 +102,3 @@ def export(
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(encoding="utf-8")  # the XML says so, whatever the console's is
         print(texts[targets[0]], end="")
-
-
-COMMANDS: tuple[Callable[..., None], ...] = (export,)

@@ -94,8 +94,8 @@ for _command in (
     fitting.fit,
     fitting.card,
     fitting.simulate,
-    *exporting.COMMANDS,
-    *assessing.COMMANDS,
-    *selftest.COMMANDS,
+    exporting.export,
+    assessing.assess,
+    selftest.selftest,
 ):
     app.command()(_command)

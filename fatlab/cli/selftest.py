@@ -1,6 +1,5 @@
 """The command that validates the installed copy."""
 
-from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated
 
@@ -34,6 +33,3 @@ def selftest(
     if not as_json:
         terminal.say(f"{record.verdict}\nWrote {written.absolute()}")
     raise typer.Exit(0 if record.passed else 1)
-
-
-COMMANDS: tuple[Callable[..., None], ...] = (selftest,)

@@ -73,7 +73,9 @@ def _report(results: Results, progress: Progress) -> bytes:
     from fatlab.export.report.typeset import Cover, typeset
 
     cover = Cover("Test results", results.material, "", f"{SIGNATURE} {__version__}.", RESULTS)
-    overview = Section("Specimens", views.overview(results.specimens, results.limits))
+    overview = Section(
+        "Specimens", views.overview(results.specimens, results.limits, results.excluded)
+    )
     pages = [section for _, section in results.recorded()]
     return typeset(cover, [overview, *pages], (), progress=progress)
 

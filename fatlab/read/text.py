@@ -98,7 +98,8 @@ class Delimited(Grid):
             for number, text in enumerate(texts, start=before + 1):
                 yield number, self._aligned(text)
             return
-        reader = csv.reader(texts, delimiter=separator, skipinitialspace=True, strict=True)
+        whole = (text if text.endswith("\n") else _closed(text, separator) for text in texts)
+        reader = csv.reader(whole, delimiter=separator, skipinitialspace=True, strict=True)
         number = before
         try:
             for cells in reader:
@@ -191,6 +192,13 @@ def _too_long() -> InputError:
 
 def _wrong_encoding(encoding: str) -> InputError:
     return InputError(f"The file is not {encoding} text.", "Choose another --encoding.")
+
+
+def _closed(last: str, separator: str) -> str:
+    """A last line of numbers that stops inside a quoted one loses it, and so shows as cut short."""
+    if last.count('"') % 2 and re.fullmatch(rf'[\d\s".,:eE+{re.escape(separator)}-]*', last):
+        return last[: last.rindex('"')].rstrip(" ").removesuffix(separator)
+    return last
 
 
 def _fed(piece: bytes) -> bytes:

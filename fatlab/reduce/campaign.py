@@ -122,7 +122,7 @@ def _of_rows(rows: Sequence[SheetRow], intake: Intake) -> Specimen | None:
     first, facts = rows[0], layered(intake.options.facts, of_rows(rows))
     warnings = [text for row in rows for text in row.file.content.warnings]
     results = facts.keys() & {*LEVELS, *STRESS_LEVELS, "stress_max", "sigma_a", "tau_a"}
-    if intake.recordings and first.name:
+    if unrecorded := bool(intake.recordings and first.name):
         results -= {"strain_amplitude", "strain_range"}  # only what was asked of the machine
         warnings.append("It has no usable recording, so its values come from the table.")
     if not results:
@@ -140,6 +140,7 @@ def _of_rows(rows: Sequence[SheetRow], intake: Intake) -> Specimen | None:
     except InputError as error:
         intake.skip(first.file.label, first.file.path, error, first.row.line)
         return None
+    specimen = specimen.model_copy(update={"flags": ("no recording",) * unrecorded})
     if intake.options.life_to != "initiation" or specimen.runout:
         return specimen
     return by_initiation(specimen).model_copy(update={"cumulated_energy": None})

@@ -49,6 +49,7 @@ def assemble(fitting: Fitting, options: Options, progress: Progress) -> Card:
         temperature_tables=tuple(tables),
         specimens=tuple(specimen.result for specimen in fitting.specimens),
         limits=campaign.limits,
+        excluded=fitting.excluded,
         skipped=campaign.skipped,
     )
 

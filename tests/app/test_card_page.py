@@ -104,3 +104,29 @@ def test_advice_names_the_fields_of_the_page(user, open_card):
     open_card(cards.fit(cards.CASE_A), poisson=None)
     remarks = panel_of(user).remarks.text()
     assert "or under “Poisson" in remarks and "--" not in remarks
+
+
+def test_what_was_typed_for_one_material_does_not_reach_the_next(user, open_card):
+    open_card(cards.fit(cards.CASE_A))
+    panel, design = panel_of(user), user.window.pages["Design check"].form
+    for field, text in ((panel.options.poisson, "0,25"), (panel.options.name, "OLD")):
+        user.type(field, text)
+    design.numbers["poisson"].setText("0.25")
+    card = open_card(cards.fit(cards.CASE_A), name="Next")
+    assert panel_of(user).text.toPlainText() == export_card(card, "abaqus")
+    assert design.numbers["poisson"].value() is None
+
+
+def test_the_steered_law_is_offered_first_and_a_revision_gets_its_own_file(
+    user, campaign, tmp_path
+):
+    user.drop(campaign)
+    law = "armstrong-frederick"
+    user.window.session.edit(
+        lambda s: s.approve("Lab").keep("chaboche").hold(law, {"sigma_y": 111})
+    )
+    panel = panel_of(user)
+    assert "\n111, " in panel.text.toPlainText().replace("111.0,", "111,").replace("111.,", "111,")
+    assert "The card has armstrong-frederick and chaboche" in panel.remarks.text()
+    user.save_as(panel.save, tmp_path)
+    assert [path.name for path in tmp_path.glob("*.inp")] == ["tests_abaqus_rev2.inp"]

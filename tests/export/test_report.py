@@ -103,3 +103,9 @@ def test_a_report_replaces_an_earlier_one_but_not_the_labs_own_pdf(write, tmp_pa
 def test_the_table_of_specimens_gives_the_level_of_a_stress_life_test(write):
     table = write("sn.csv", "specimen,stress amplitude [MPa],life\nA,411,1e4\nB,322,2e5\nC,255,1e6")
     assert lacks(render(Study.open(table).card()), "A valid 10000 failed 411") == []
+
+
+def test_the_table_of_specimens_marks_those_left_out(steel):
+    assert (
+        lacks(render(steel.exclude("S05", "Bent.").card()), "S05 left out", "Left out: Bent.") == []
+    )

@@ -345,3 +345,12 @@ def test_a_last_row_of_zeros_needs_no_newline(write):
     rows = [f"0.00{k}000,10.000000" for k in range(1, 7)] + ["0.000000,0.000000"]
     path = write("a.csv", "\n".join(["strain [mm/mm],stress [MPa]", *rows]))
     assert read_history(path, Options())[0]["stress"].tolist() == [10] * 6 + [0]
+
+
+@pytest.mark.parametrize("lost", range(2, 9))
+def test_a_file_that_ends_inside_a_quoted_number_loses_only_that_line(write, lost):
+    rows = "".join(f'"{n}","300.25","-300.25"\n' for n in range(1, 20))
+    text = f"cycle,max stress [MPa],min stress [MPa]\n{rows[:-lost]}"
+    found = report(write("a.csv", text), Options())
+    assert found["rows"] == 18
+    assert found["warnings"] == ["Line 20, the last, is incomplete and is not read."]

@@ -324,3 +324,11 @@ def test_tension_tests_that_disagree_or_state_no_temperature_give_no_general_val
     assert "Rm runs from 600.0 to 900.0 MPa in R1 and R2" in study.card().not_fitted[-1].reason
     material = study.exclude("R2").card().material
     assert [material.value("tensile_strength", at) for at in (None, 850)] == [approx(600), None]
+
+
+def test_a_test_whose_recording_is_missing_is_to_be_checked(campaign):
+    rows = "A1,9000,0.5\nA2,2100,1.2\nA4,300,4\n"
+    (campaign / "sheet.csv").write_text(f"specimen,life,plastic energy [MJ/m3]\n{rows}")
+    study = Study.open(campaign).exclude("A1", "Odd.")
+    assert verdict(study.specimens[-1], None) == ("Check", "no recording")
+    assert study.card().excluded == {"A1": "Odd."}

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import QSignalBlocker, Signal
 from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLineEdit, QSpinBox, QWidget
 
 from fatlab.export.solvers.request import MOST_NUMBER, SYSTEMS, Request
@@ -79,6 +79,15 @@ class SolverOptions(QWidget):
         form.addRow("Number", self.number)
         form.addRow(self.refit)
         form.addRow(self.proof)
+
+    def forget(self) -> None:
+        """All that was said of one material, which must not reach the next."""
+        for field in (self.poisson, self.density, self.rate, self.name):
+            field.clear()
+        for chooser in (self.law, self.life):
+            chooser.offer(())
+        with QSignalBlocker(self):
+            self.refit.setChecked(False)
 
     def request(self) -> Request:
         """Without the choice of a fit. Raises InputError for a field that is mistyped."""

@@ -21,11 +21,12 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from fatlab.card.approval import identity_of
 from fatlab.card.record import Card
 from fatlab.errors import InputError
 from fatlab.export.solvers.request import Request
 from fatlab.files import Progress
-from fatlab.wording import count
+from fatlab.wording import count, listing
 from fatlab_app import markup
 from fatlab_app.card.solver_options import FLAGS, Key, SolverOptions
 from fatlab_app.flag_names import in_fields
@@ -69,6 +70,12 @@ class _Preview:
     remarks: Sequence[str] = ()
 
 
+def _with_revision(name: str, card: Card) -> str:
+    """The user chooses only the folder, so a revision must not replace the one before it."""
+    revision = identity_of(card).revision
+    return name if revision == 1 else f"{Path(name).stem}_rev{revision}{Path(name).suffix}"
+
+
 def _offered(card: Card, target: str) -> list[Key]:
     from fatlab.export.solvers.choice import choices
     from fatlab.export.solvers.target import target_named
@@ -86,9 +93,15 @@ def _preview(card: Card, asked: _Asked) -> _Preview:
     preview = _Preview(titles, _offered(card, "abaqus"), _offered(card, "pylife"))
     try:
         made = asked.export(card, asked.target)
-        preview.files, preview.remarks = made.files(made.file_name, asked.proof), made.cautions
+        preview.files, preview.remarks = (
+            made.files(_with_revision(made.file_name, card), asked.proof),
+            made.cautions,
+        )
     except InputError as error:
         preview.remarks = [str(error)]
+    if laws := {model for model, _ in preview.laws} - {"ramberg-osgood"}:
+        several = f"The card has {listing(sorted(laws))}. Check the choice under “Plasticity law”."
+        preview.remarks = [*preview.remarks, *([several] if len(laws) > 1 else [])]
     return preview
 
 
@@ -119,6 +132,7 @@ class SolverPanel(QWidget):
         self.files.currentChanged.connect(self._show_file)
         self.copy.clicked.connect(lambda: QApplication.clipboard().setText(self.text.toPlainText()))
         self.save.clicked.connect(lambda: self._export())
+        session.opened.connect(self.options.forget)
         session.jobs.busy_changed.connect(self._on_busy)
         self._lay_out()
 
@@ -251,7 +265,7 @@ class SolverPanel(QWidget):
                     made = asked.export(card, name)
                 except InputError as error:
                     raise InputError(error.cause, in_fields(error.remedy, FLAGS)) from None
-                exports[Path(folder, made.file_name)] = made
+                exports[Path(folder, _with_revision(made.file_name, card))] = made
             return save_exports(exports, proof=asked.proof, inputs=sources)
 
         told = self._session.told.emit

@@ -32,6 +32,7 @@ SETTINGS = {
     ("poisson",): ("Poisson's ratio", "", tuple(LOADS)),
     ("expansion",): ("Expansion", "1/K", (FILE, QUENCH)),
 }
+OF_MATERIAL = ("layer", "distance", "limit_range", "zeta", "poisson", "expansion")
 CHOICES: dict[str, tuple[str, dict[str, Any]]] = {
     "control": (
         "The stress is",

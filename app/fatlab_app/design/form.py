@@ -90,6 +90,13 @@ class Form(QWidget):
         _fill(self.boxes["criterion"], titles)
         self._follow()
 
+    def forget(self) -> None:
+        """All that was said of one material, which must not reach the next. The load stays."""
+        for name in entries.OF_MATERIAL:
+            self.numbers[name].clear()
+        for name in ("condition", "model"):
+            self.boxes[name].clear()
+
     def asked(self) -> tuple[list[Path], Request, Reading] | None:
         """None while there is no load. Raises InputError for what is mistyped."""
         typed = {

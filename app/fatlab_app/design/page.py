@@ -57,6 +57,7 @@ class DesignPage(PageOfCard):
         self._screens = QStackedWidget()
         self._arrange()
         self.form.edited.connect(self._check)
+        session.opened.connect(self.form.forget)
         self.again.clicked.connect(self._check)
         self.view.picked.connect(self._pick)
         session.jobs.busy_changed.connect(self._on_busy)

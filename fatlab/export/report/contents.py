@@ -44,7 +44,7 @@ def chapters(card: Card) -> list[Chapter]:
         Chapter("Approval", [_signatures(card)]),
         Chapter("Results", [_results(known)] if known else []),
         Chapter("Methods", list(_methods(card, known))),
-        Chapter("Specimens", specimens.overview(card.specimens, card.limits)),
+        Chapter("Specimens", specimens.overview(card.specimens, card.limits, card.excluded)),
         *(Chapter(phrases.heading(fit), list(_fit(fit))) for fit in known),
         Chapter("Across the fits", catalogue.of_card(card)),
         Chapter("Not fitted", phrases.left_out(card)),

@@ -34,7 +34,7 @@ class Choice:
 
 
 def choices(card: Card, target: Target) -> list[Choice]:
-    """All that the target could be asked for, the richest law first."""
+    """All that the target could be asked for, a law that was steered first, then the richest."""
     if target.lives:
         return [Choice.of(f) for model in target.lives for f in card.fits if f.model == model]
     fits = plasticity_fits(card)
@@ -42,7 +42,14 @@ def choices(card: Card, target: Target) -> list[Choice]:
     sizes = {
         fit.model: len(fit.parameters) for fit in sorted(fits, key=lambda f: len(f.parameters))
     }
-    return sorted(found, key=lambda choice: -sizes.get(choice.model, 0))
+    steered = {
+        fit.model
+        for fit in fits
+        if fit.points and fit.model != "ramberg-osgood"
+        for name, p in fit.parameters.items()
+        if p.bounds or p.origin == "manual" or (p.origin == "held" and name != "E")
+    }
+    return sorted(found, key=lambda c: (c.model not in steered, -sizes.get(c.model, 0)))
 
 
 def choose(card: Card, target: Target, request: Request) -> Choice:

@@ -17,6 +17,8 @@ from fatlab.laws.record import Source
 from fatlab.wording import count, listing
 
 _MOST = 6
+_WITHOUT = {"typed": "any", "measured": "not stated"}
+"""What it means that a property has no temperature."""
 
 
 def listings(card: Card) -> list[Listing]:
@@ -41,7 +43,7 @@ def properties(card: Card) -> Listing:
             PROPERTIES[row.name].title,
             PROPERTIES[row.name].unit,
             row.value,
-            "any" if row.temperature is None else f"{row.temperature:g} °C",
+            _WITHOUT[row.origin] if row.temperature is None else f"{row.temperature:g} °C",
             row.origin,
         ]
         for row in stated
@@ -57,6 +59,9 @@ def tests(card: Card) -> Listing:
     stated = {
         "Number": " and ".join(phrases.tested(card)),
         "Outcomes": "; ".join(f"{word}: {times}" for word, times in outcomes.items()),
+        "Life": "counted to crack initiation"
+        if any("initiation" in s.life_rule for s in card.specimens)
+        else "",
         "Temperature": _values((s.temperature for s in subjects), " °C"),
         "Strain rate": _values((s.strain_rate for s in subjects), " /s"),
         "Hold": _values((s.hold or None for s in subjects), " s"),

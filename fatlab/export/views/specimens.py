@@ -32,7 +32,9 @@ _DRAWN = 400
 _AT_MIDLIFE = "Stresses, strain ranges and energies are those of the mid-life cycle."
 
 
-def overview(specimens: Sequence[Result], limits: Sequence[Limit]) -> list[Listing]:
+def overview(
+    specimens: Sequence[Result], limits: Sequence[Limit], excluded: Mapping[str, str]
+) -> list[Listing]:
     """Without the columns that no test fills."""
     pulled = [s for s in specimens if s.tensile_strength]
     cycled = [s for s in specimens if not s.tensile_strength]
@@ -46,12 +48,24 @@ def overview(specimens: Sequence[Result], limits: Sequence[Limit]) -> list[Listi
         filled = [f for f in fields if any(f.of(s) not in (None, "") for s in subjects)]
         if filled:
             titles = [field.title for field in filled]
-            found.append(Listing(title, titles, subject_tables.rows(filled, subjects)))
+            rows = subject_tables.rows(filled, subjects)
+            for row, subject in zip(rows, subjects, strict=True):
+                row[titles.index("Status")] = (
+                    "left out" if subject.name in excluded else subject.status
+                )
+            found.append(Listing(title, titles, rows))
     names = defaultdict(list)
     for subject in (*specimens, *limits):
         where = subject.fracture_location and f"Fracture: {subject.fracture_location}"
         typed = subject_tables.by_hand(subject) if isinstance(subject, Result) else ""
-        remarks = [where, subject.comment, typed and f"Set by hand: {typed}.", *subject.warnings]
+        out = subject.name in excluded and f"Left out: {excluded[subject.name]}"
+        remarks = [
+            out,
+            where,
+            subject.comment,
+            typed and f"Set by hand: {typed}.",
+            *subject.warnings,
+        ]
         for text in filter(None, remarks):
             names[text].append(subject.name)
     everyone = max(len(specimens) + len(limits), 2)
