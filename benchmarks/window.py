@@ -36,12 +36,15 @@ def write_campaign(folder, specimens, rows):
         made(str(folder / "long.csv"), rows)
 
 
-def wait(window, least_ms):
-    loop, start = QEventLoop(), time.perf_counter()
-    jobs, timer = window.findChildren(Jobs), QTimer(interval=5)
+def wait(window, rest_ms):
+    """Until the window has had nothing to compute or to draw for so long."""
+    loop, last = QEventLoop(), [time.perf_counter()]
+    jobs, timer = window.findChildren(Jobs), QTimer(interval=1)
 
     def check():
-        if 1000 * (time.perf_counter() - start) > least_ms and not any(j.busy for j in jobs):
+        if any(j.busy for j in jobs) or any(page.is_drawing for page in window.pages.values()):
+            last[0] = time.perf_counter()
+        elif 1000 * (time.perf_counter() - last[0]) > rest_ms:
             loop.quit()
 
     timer.timeout.connect(check)
@@ -83,6 +86,7 @@ def frames(step):
 def slide(window, name):
     page, loop = window.pages[name], QEventLoop()
     slider = page.panel.parameters.rows[1].slider
+    wait(window, 2500)  # for an autosave of the last edit
     page.live.ready.connect(loop.quit)
     slider.setSliderDown(True)
 
@@ -153,7 +157,8 @@ def main():
                 "Excluding a test, and refitting",
                 lambda: session.edit(lambda s: s.exclude("S1")),
             )
-            stall(window, "Autosaving", window.document.autosave.write)
+            saved = Path(name, "study.fatlab")
+            stall(window, "Saving", lambda: session.with_study(lambda s, _: s.save(saved), bool))
             window.close()
 
 

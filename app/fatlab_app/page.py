@@ -26,6 +26,10 @@ class Page(QWidget):
         """It yields wherever the window may answer its user before the rest is drawn."""
         raise NotImplementedError
 
+    @property
+    def is_drawing(self) -> bool:
+        return self._turn.isActive()
+
     def refresh(self) -> None:
         self._turn.stop()
         if self.isVisible() and (state := self.session.state):

@@ -82,8 +82,10 @@ class Autosave(QObject):
             self._copied = self._session.latest
 
     def write(self) -> None:
+        """It copies the study on show, as a later one would have to be fitted here too."""
         self._timer.stop()
-        unsaved = self._unsaved()
+        if (unsaved := self._unsaved()) and self._session.state:
+            unsaved = self._session.state.study, unsaved[1]
 
         def work(progress: Progress) -> float:
             start = time.monotonic()
