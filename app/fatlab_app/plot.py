@@ -125,7 +125,7 @@ class PlotView(QWidget):
         above.rescaled.connect(follow)
 
     @contextlib.contextmanager
-    def layer(self, name: object = None) -> Iterator[None]:
+    def layer(self, name: object = None, *, rough: bool = False) -> Iterator[None]:
         """Draw many things at the cost of few. They replace those of the layer of that name."""
         if self._open:
             yield
@@ -136,7 +136,7 @@ class PlotView(QWidget):
             yield
         finally:
             self._open = None
-        layer.show()
+        layer.show(rough=rough)
 
     @contextlib.contextmanager
     def picture(self) -> Iterator[Picture]:

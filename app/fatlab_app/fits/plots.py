@@ -155,7 +155,8 @@ def _draw_measured(main: PlotView, scene: _Scene, plot: Plot) -> None:
 def _draw_law(pair: Pair, scene: _Scene, column: int, trial: Trial) -> None:
     """All that depends on the parameters, which for some laws includes where a point lies."""
     plot = scene.model.plots[column]
-    with pair[0].layer("law"), pair[1].layer("law"):
+    moving = trial is not scene.trial
+    with pair[0].layer("law", rough=moving), pair[1].layer("law", rough=moving):
         if line := trial.lines[column]:
             pair[0].line(*line, theme.ink(), width=1.6, label="the law")
         for points in scene.in_order:

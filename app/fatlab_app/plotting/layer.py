@@ -18,6 +18,7 @@ RUN_OUT = "run-out"
 _MOST_SMOOTHED = 3000
 _MOST_POINTS = 15_000
 _FEWEST_POINTS = 60
+_ROUGH = 0.4
 
 
 def _arrow() -> QPainterPath:
@@ -82,7 +83,8 @@ class Layer:
             ]
         return self._visible
 
-    def show(self) -> None:
+    def show(self, *, rough: bool = False) -> None:
+        """`rough` thins many paths further, while they move."""
         groups: dict[Stroke | None, list[Drawn]] = defaultdict(list)
         for drawn, style in self.content:
             groups[style if isinstance(style, Stroke) else None].append(drawn)
@@ -94,7 +96,8 @@ class Layer:
                 (x, y), look = _joined(own, []), _styles(self.content)
             else:
                 x, y = _joined(own, [np.nan])
-                x, y = thinned(x, y, max(round(share * x.size), _FEWEST_POINTS * len(own)))
+                most = max(share * x.size, _FEWEST_POINTS * len(own)) * (_ROUGH if rough else 1)
+                x, y = thinned(x, y, round(most))
                 # A pen's width is in device pixels, and Qt draws any but one pixel slowly.
                 few = share >= _MOST_POINTS / _MOST_SMOOTHED
                 width = key.width * (self._canvas.devicePixelRatio() if few else 1)
