@@ -2,15 +2,18 @@
 
 import re
 from pathlib import Path
+from typing import Any
 
-from PySide6.QtCore import QSize, Qt, QUrl
+from PySide6.QtCore import QByteArray, QSize, Qt, QUrl
+from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QDialog, QListWidget, QSplitter, QTextBrowser, QVBoxLayout, QWidget
 
 from fatlab.files import shipped
 from fatlab.laws.model import Model
 from fatlab_app import markup
 
-PAGES = {"plasticity": "plasticity.md", "life": "life.md", "limit": "limits.md"}
+_PICTURE_WIDTH = 820
+_PAGES = {"plasticity": "plasticity.md", "life": "life.md", "limit": "limits.md"}
 
 
 def manual() -> dict[str, Path]:
@@ -22,13 +25,25 @@ def manual() -> dict[str, Path]:
     return {title: folder / name for title, name in links}
 
 
+class _Text(QTextBrowser):
+    def loadResource(self, kind: int, name: QUrl | str) -> Any:
+        """Pictures are made to fit the page."""
+        found = super().loadResource(kind, name)
+        if not isinstance(found, QByteArray) or (picture := QImage.fromData(found)).isNull():
+            return found
+        ratio, smooth = self.devicePixelRatio(), Qt.TransformationMode.SmoothTransformation
+        picture = picture.scaledToWidth(round(ratio * _PICTURE_WIDTH), smooth)
+        picture.setDevicePixelRatio(ratio)
+        return picture
+
+
 class Help(QDialog):
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
         self.setWindowTitle("fatlab manual")
         self.resize(self.screen().availableSize().boundedTo(QSize(1160, 760)) - QSize(40, 70))
         self._pages = manual()
-        self.contents, self.model, self.text = QListWidget(), markup.pane(), QTextBrowser()
+        self.contents, self.model, self.text = QListWidget(), markup.pane(), _Text()
         self.contents.addItems(list(self._pages))
         self.contents.currentTextChanged.connect(
             lambda title: self.show_page(self._pages[title].name)
@@ -52,7 +67,7 @@ class Help(QDialog):
         self.raise_()
 
     def explain(self, model: Model) -> None:
-        self.show_page(PAGES[model.family])
+        self.show_page(_PAGES[model.family])
         rows = [[spec.name, spec.meaning, spec.shown_unit] for spec in model.parameters]
         self.model.setHtml(
             markup.title(model.title)
