@@ -14,7 +14,7 @@ from fatlab.read.options import Options
 from fatlab.study.examples import example
 from fatlab_app import settings
 from fatlab_app.prompts import choose
-from fatlab_app.recovery import Autosave, Leftover
+from fatlab_app.recovery import Autosave, Leftover, Unsaved
 from fatlab_app.saving import ask_path, file_name
 from fatlab_app.session import Session
 
@@ -84,9 +84,8 @@ class Document(QObject):
         self.autosave.close(keep=keep_unsaved)
         self._hold(None)
 
-    def _unsaved(self) -> "tuple[Study, Path | None] | None":
-        study = self._session.latest
-        return (study, self.path) if study and self.modified else None
+    def _unsaved(self, study: "Study | None") -> Unsaved:
+        return (study, self.path) if study and study is not self._saved else None
 
     def _write(self, path: Path, then: Then, *, replace: bool) -> None:
         def work(study: "Study", progress: Progress) -> "Study | str":

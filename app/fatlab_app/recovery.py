@@ -20,6 +20,9 @@ from fatlab_app.session import Session
 if TYPE_CHECKING:
     from fatlab import Study
 
+Unsaved = tuple["Study", Path | None] | None
+"""A study that differs from its file, and that file."""
+
 _PAUSE_MS = 2000
 _REST = 5
 """It rests this many times as long as its last copy took, so as not to hog the disk."""
@@ -59,7 +62,7 @@ class Autosave(QObject):
         self,
         parent: QObject,
         session: Session,
-        unsaved: Callable[[], "tuple[Study, Path | None] | None"],
+        unsaved: Callable[["Study | None"], Unsaved],
     ) -> None:
         super().__init__(parent)
         self._session, self._unsaved, self.jobs = session, unsaved, Jobs(self)
@@ -84,8 +87,8 @@ class Autosave(QObject):
     def write(self) -> None:
         """It copies the study on show, as a later one would have to be fitted here too."""
         self._timer.stop()
-        if (unsaved := self._unsaved()) and self._session.state:
-            unsaved = self._session.state.study, unsaved[1]
+        state = self._session.state
+        unsaved = self._unsaved(state.study if state else None)
 
         def work(progress: Progress) -> float:
             start = time.monotonic()
@@ -106,11 +109,11 @@ class Autosave(QObject):
         self.jobs.cancel()
         self.jobs.wait()
         with contextlib.suppress(InputError):
-            self._copy(self._unsaved() if keep else None, no_progress)
+            self._copy(self._unsaved(self._session.latest) if keep else None, no_progress)
         self._lock.unlock()
 
     def _soon(self) -> None:
-        if not self._timer.isActive() and (self._copied or self._unsaved()):
+        if not self._timer.isActive() and (self._copied or self._unsaved(self._session.latest)):
             self._timer.start()
 
     def _own(self) -> None:
@@ -119,7 +122,7 @@ class Autosave(QObject):
                 self._path.parent.mkdir(parents=True, exist_ok=True)
             self._lock.tryLock(0)
 
-    def _copy(self, unsaved: "tuple[Study, Path | None] | None", progress: Progress) -> None:
+    def _copy(self, unsaved: Unsaved, progress: Progress) -> None:
         study, original = unsaved or (None, None)
         if study is None:
             _remove(self._path)

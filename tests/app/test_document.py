@@ -5,6 +5,7 @@ import pytest
 from PySide6.QtWidgets import QMessageBox, QPushButton, QSplitter
 
 from fatlab import Study
+from fatlab.files import config_folder
 from fatlab_app import settings
 from fatlab_app.faults import Faults
 from fatlab_app.importing.dialog import ImportDialog
@@ -210,3 +211,15 @@ def test_answers_for_a_folder_that_gave_nothing_do_not_replace_unsaved_work(user
     user.shown(ImportDialog).accept()
     assert "not saved" in user.press("Cancel")
     assert user.study.material == "new"
+
+
+def test_no_copy_is_kept_of_a_saved_study_while_its_first_edit_is_being_fitted(user, path):
+    session, autosave = user.window.session, user.window.document.autosave
+    session.edit(lambda study: study.named("new"))
+    session.jobs.wait()  # the edit is made, but not yet on show
+    copies = []
+    for _ in range(2):
+        autosave.write()
+        user.wait()
+        copies.append([Study.open(p).material for p in config_folder().glob("recovery/*.fatlab")])
+    assert copies == [[], ["new"]]
