@@ -14,7 +14,7 @@ from fatlab.read.options import Options
 from fatlab.study.examples import example
 from fatlab_app import settings
 from fatlab_app.prompts import choose
-from fatlab_app.recovery import Autosave, Leftover, Unsaved
+from fatlab_app.recovery import Autosave, Leftover, Unsaved, process_lock
 from fatlab_app.saving import ask_path, file_name
 from fatlab_app.session import Session
 
@@ -140,8 +140,7 @@ class Document(QObject):
         if path is None:
             return ""
         settings.remember(path)
-        self._lock = QLockFile(str(path.with_name(f".{path.name}.lock")))
-        self._lock.setStaleLockTime(0)
+        self._lock = process_lock(path.with_name(f".{path.name}.lock"))
         if self._lock.tryLock(0) or self._lock.error() != QLockFile.LockError.LockFailedError:
             return ""
         return (

@@ -11,7 +11,7 @@ from fatlab.export.phrases import Cell
 from fatlab.read.numbers import typed_number
 from fatlab_app import clipboard
 from fatlab_app.fields import plain
-from fatlab_app.tables import sort_key
+from fatlab_app.tables import sorted_rows
 
 _SPARE_ROWS = 5
 
@@ -98,11 +98,9 @@ class EntryTable(QTableWidget):
             self._set_chosen(next(filter(None, texts), ""))
 
     def sort(self, column: int) -> None:
-        """Upwards, and downwards when asked again. Blanks stay last."""
-        keys = [sort_key(self._cell(row, column)) for row in range(self.rowCount())]
+        """Upwards, and downwards when asked again."""
         down, self._sorted = column == self._sorted, -1 if column == self._sorted else column
-        order = sorted(range(len(keys)), key=keys.__getitem__, reverse=down)
-        order.sort(key=lambda row: keys[row][0] == 2)
+        order = sorted_rows([self._cell(row, column) for row in range(self.rowCount())], down=down)
         columns = range(self.columnCount())
         for row, items in enumerate([[self.takeItem(r, c) for c in columns] for r in order]):
             for place, item in enumerate(items):

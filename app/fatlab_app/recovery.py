@@ -136,8 +136,12 @@ class Autosave(QObject):
 
 
 def _lock_of(path: Path) -> QLockFile:
-    """It is stale once its process has ended."""
-    lock = QLockFile(str(path.with_suffix(".lock")))
+    return process_lock(path.with_suffix(".lock"))
+
+
+def process_lock(file: Path) -> QLockFile:
+    """It is stale once its process has ended, and never by its age."""
+    lock = QLockFile(str(file))
     lock.setStaleLockTime(0)
     return lock
 

@@ -22,8 +22,14 @@ _WIDEST = 460
 _MOST_ROWS = 25
 
 
-def sort_key(cell: Cell) -> tuple[int, Any]:
-    """Numbers, then text with A2 before A10, then blanks."""
+def sorted_rows(column: Sequence[Cell], *, down: bool) -> list[int]:
+    """Numbers, then text with A2 before A10; or the reverse. Blanks stay last."""
+    keys = list(map(_sort_key, column))
+    order = sorted(range(len(keys)), key=keys.__getitem__, reverse=down)
+    return sorted(order, key=lambda row: keys[row][0] == 2)
+
+
+def _sort_key(cell: Cell) -> tuple[int, Any]:
     if cell is None or cell == "" or cell != cell:
         return 2, 0
     return (1, natural_order(cell)) if isinstance(cell, str) else (0, cell)
@@ -63,9 +69,8 @@ class _Rows(QAbstractTableModel):
         self.beginResetModel()
         self.order = list(range(len(self.cells)))
         if 0 <= column < len(self.titles):
-            keys = [sort_key(row[column]) for row in self.cells]
-            self.order.sort(key=keys.__getitem__, reverse=order == Qt.SortOrder.DescendingOrder)
-            self.order.sort(key=lambda row: keys[row][0] == 2)
+            down = order == Qt.SortOrder.DescendingOrder
+            self.order = sorted_rows([row[column] for row in self.cells], down=down)
         self.endResetModel()
 
 

@@ -49,8 +49,10 @@ def load_card(path: str | os.PathLike[str]) -> Card:
 
 def _document(file: Path) -> object:
     try:
-        content = file.read_bytes()
-        if content.startswith(b"PK"):
+        with file.open("rb") as stream:
+            content = stream.read(2)
+            content += b"" if content == b"PK" else stream.read()
+        if content == b"PK":
             with zipfile.ZipFile(file) as archive:
                 if _IN_STUDY not in archive.namelist():
                     return embedded.unpacked(file)

@@ -43,13 +43,7 @@ _FLAGS: dict[str, tuple[Any, str | None, str]] = {
 
 
 def _with_settings(command: Callable[..., None]) -> Callable[..., None]:
-    added: dict[str, Any] = {
-        name: Annotated[
-            kind | None, typer.Option(f"--{name.replace('_', '-')}", metavar=value, help=text)
-        ]
-        for name, (kind, value, text) in _FLAGS.items()
-    }
-    return flags.with_flags(command, added, "settings", dict)
+    return flags.with_flags(command, flags.optional(_FLAGS), "settings", dict)
 
 
 @_with_settings

@@ -2,7 +2,7 @@
 
 import functools
 import inspect
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -88,6 +88,16 @@ def options_of(units: list[str] | None, columns: list[str] | None, **others: Any
         return Options(units=by_channel(units or ()), columns=by_channel(columns or ()), **others)
 
 
+def optional(table: Mapping[str, tuple[Any, str | None, str]]) -> dict[str, Any]:
+    """Flags from each one's type, the name of its value in the help, and its help."""
+    return {
+        name: Annotated[
+            kind | None, typer.Option(f"--{name.replace('_', '-')}", metavar=value, help=text)
+        ]
+        for name, (kind, value, text) in table.items()
+    }
+
+
 def reads_files(command: Callable[..., None]) -> Callable[..., None]:
     """Give a command the flags that describe files; it gets them as its argument `options`."""
     added: dict[str, Any] = {
@@ -96,10 +106,7 @@ def reads_files(command: Callable[..., None]) -> Callable[..., None]:
         ]
         for name, (unit, text) in _FACTS.items()
     } | {"units": Units, "columns": Columns, "header_line": HeaderLine}
-    for name, (value, text) in _CHOICES.items():
-        added[name] = Annotated[
-            str | None, typer.Option(f"--{name}".replace("_", "-"), metavar=value, help=text)
-        ]
+    added |= optional({name: (str, *words) for name, words in _CHOICES.items()})
     return with_flags(command, added, "options", lambda values: options_of(**values))
 
 

@@ -1,11 +1,9 @@
 """The flags for the models' options. They repeat the declarations, which are slow to import."""
 
 from collections.abc import Callable
-from typing import Annotated, Any
+from typing import Any
 
-import typer
-
-from fatlab.cli.flags import with_flags
+from fatlab.cli.flags import optional, with_flags
 
 # Type, the value's name in the help, and the help.
 OPTIONS: dict[str, tuple[type, str | None, str]] = {
@@ -27,13 +25,7 @@ OPTIONS: dict[str, tuple[type, str | None, str]] = {
 
 def steers_models(command: Callable[..., None]) -> Callable[..., None]:
     """Give a command these flags; it gets those that were given as its argument `settings`."""
-    added: dict[str, Any] = {
-        name: Annotated[
-            kind | None, typer.Option(f"--{name.replace('_', '-')}", metavar=value, help=text)
-        ]
-        for name, (kind, value, text) in OPTIONS.items()
-    }
-    return with_flags(command, added, "settings", _given)
+    return with_flags(command, optional(OPTIONS), "settings", _given)
 
 
 def _given(values: dict[str, Any]) -> dict[str, Any]:

@@ -26,7 +26,7 @@ class EditDialog(QDialog):
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.resize(size.boundedTo(self.screen().availableSize() - QSize(40, 70)))
         self.body, self.problem = QVBoxLayout(), markup.label(wrap=True)
-        self.problem.setStyleSheet(f"color: {theme.caution()[0]}")
+        markup.tint(self.problem, theme.caution()[0])
         self.buttons = QDialogButtonBox(
             QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel
         )

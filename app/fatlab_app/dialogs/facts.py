@@ -104,17 +104,13 @@ class FactsDialog(EditDialog):
         text = self.table.text(row, column)
         if fact in _NUMBERS or not text:
             return self.table.number(row, column)
-        if fact == "runout" and text.casefold() not in ("yes", "no"):
+        if fact != "runout":
+            return text.casefold() if fact == "status" else text
+        if text.casefold() not in ("yes", "no"):
             raise InputError(
                 f"'{text}' is not understood.", "Type yes or no.", line=row + 1, column="Run-out"
             )
-        return (
-            text.casefold() == "yes"
-            if fact == "runout"
-            else text.casefold()
-            if fact == "status"
-            else text
-        )
+        return text.casefold() == "yes"
 
 
 def _shown(specimen: Specimen, fact: str) -> Cell:

@@ -1,6 +1,6 @@
 """One family of models: choose a model and a condition, see the fit, and steer it."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt, Signal
@@ -54,8 +54,8 @@ class FitPage(Page):
         panel.pin.clicked.connect(self._pin)
         panel.explain.clicked.connect(self.help_wanted)
         panel.options.chosen.connect(self._choose)
-        panel.parameters.held.connect(lambda name, value: self._hold([name], value))
-        panel.parameters.typed.connect(lambda name, value: self._hold([name], value, by_hand=True))
+        panel.parameters.held.connect(self._hold)
+        panel.parameters.typed.connect(lambda name, value: self._hold(name, value, by_hand=True))
         panel.parameters.bounded.connect(self._bound)
         panel.parameters.dragged.connect(self._drag)
         self.live.ready.connect(self._follow)
@@ -170,15 +170,12 @@ class FitPage(Page):
         self._steer(Choose(model=self.model.name, option=option, value=value))
         self._settings = {**self._settings, option: value}
 
-    def _hold(self, names: Iterable[str], value: float | None, *, by_hand: bool = False) -> None:
+    def _hold(self, name: str, value: float | None, *, by_hand: bool = False) -> None:
         from fatlab.study.edits import Hold
 
         model, condition = self.model.name, self._condition
         self._steer(
-            *(
-                Hold(model=model, condition=condition, parameter=n, value=value, by_hand=by_hand)
-                for n in names
-            )
+            Hold(model=model, condition=condition, parameter=name, value=value, by_hand=by_hand)
         )
 
     def _bound(self, name: str, low: float | None, high: float | None) -> None:

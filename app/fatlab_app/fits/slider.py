@@ -23,7 +23,7 @@ class ValueSlider(QSlider):
         self.setSingleStep(2)
         self.setPageStep(20)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        self._low, self._high, self._start = 0.0, 1.0, 0
+        self._low, self._high, self._unsettled = 0.0, 1.0, False
         self._rest = QTimer(self, singleShot=True, interval=_REST_MS)
         self._rest.timeout.connect(self._settle)
         self.valueChanged.connect(self._on_changed)
@@ -38,10 +38,10 @@ class ValueSlider(QSlider):
         least = 0.0 if sign == "not negative" and not value else value - reach
         self._low = least if bounds[0] is None else min(bounds[0], value)
         self._high = value + reach if bounds[1] is None else max(bounds[1], value)
-        self._start = round(_STEPS * (value - self._low) / (self._high - self._low or 1))
+        self._unsettled = False
         self._rest.stop()
         with QSignalBlocker(self):
-            self.setValue(self._start)
+            self.setValue(round(_STEPS * (value - self._low) / (self._high - self._low or 1)))
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         """Scrolling past it must not change a parameter."""
@@ -55,10 +55,10 @@ class ValueSlider(QSlider):
         if not self.isSliderDown():
             self._rest.start()
         self.moved.emit(self._number())
-        self._start = -1
+        self._unsettled = True
 
     def _settle(self) -> None:
-        if self._start < 0 and not self.isSliderDown():
+        if self._unsettled and not self.isSliderDown():
             self._rest.stop()
-            self._start = self.value()
+            self._unsettled = False
             self.settled.emit(self._number())
